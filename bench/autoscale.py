@@ -7,27 +7,25 @@ A second scenario keeps t_S and has ten times the sources. BETWIXT_SIMULATOR nam
 example `simulate_autoscaling`; without it, cargo builds that.
 """
 
-import argparse
-import gzip
 import json
 import os
-import socket
 import subprocess
 import tempfile
-import time
-import urllib.request
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from harness import arguments, write_edges
+from roles import running
+from workload import timed_rows
+
 ROOT = Path(__file__).parents[1]
-BINARY = os.environ.get("BETWIXT_BIN", str(ROOT / "target/release/betwixt"))
 SIMULATOR = "simulate_autoscaling"
 MOST_WORKERS = 512
 START_SECONDS = 10
 SCALE_DOWN_SECONDS = 20
 
-Row = tuple[float, str, str]
+Row = tuple[int, int, int]
 
 
 @dataclass
@@ -37,51 +35,19 @@ class Costs:
     merge_seconds: float
 
 
-def read_stream(name: str) -> list[Row]:
-    path = Path(os.environ["BETWIXT_DATA"]) / "streams" / name
-    text = gzip.decompress(path.read_bytes()).decode() if name.endswith(".gz") else path.read_text()
-    rows = (line.split() for line in text.splitlines() if line[:1].isdigit())
-    return sorted((float(row[2]), row[0], row[1]) for row in rows)
-
-
 def simultaneous(rows: list[Row]) -> float:
     """The share of updates whose successor has the same time, which no fleet can be in time for."""
     return 1 - len({row[0] for row in rows}) / len(rows)
 
 
-def ask(url: str, body: bytes | None = None) -> Any:
-    with urllib.request.urlopen(url, body, timeout=600) as response:
-        return json.load(response)
-
-
-def is_ready(url: str) -> bool:
-    try:
-        return bool(ask(f"{url}/v1/status")["ready"])
-    except OSError:
-        return False
-
-
 def measure(rows: list[Row], updates: int) -> Costs:
     """The estimates of a live cluster after it has taken the last rows one by one."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = f"127.0.0.1:{probe.getsockname()[1]}"
-    url = f"http://{address}"
     with tempfile.TemporaryDirectory() as folder:
-        graph = Path(folder, "graph.txt")
-        graph.write_text("".join(f"{a} {b}\n" for _, a, b in rows[:-updates]))
-        command = [BINARY, "serve", str(graph), "--listen", address, "--data-dir", f"{folder}/data"]
-        command += ["--workers=1", "--reducers=1", "--threads=1", "--store=none", "--log=warn"]
-        with subprocess.Popen(command) as server:
-            try:
-                while not is_ready(url):
-                    if server.poll() is not None:
-                        raise SystemExit("the cluster stopped")
-                    time.sleep(0.2)
-                for _, a, b in rows[-updates:]:
-                    ask(f"{url}/v1/updates?wait=true", f"+ {a} {b}\n".encode())
-                load = ask(f"{url}/v1/status")["load"]
-            finally:
-                server.terminate()
+        graph = write_edges(Path(folder, "graph.txt"), (row[1:] for row in rows[:-updates]))
+        with running(graph, 1, [], "none") as (_, cluster):
+            for _time, a, b in rows[-updates:]:
+                cluster.seconds_to_publish(f"+ {a} {b}")
+            load = cluster.ask("/v1/status")["load"]
     return Costs(load["sources"], load["source_seconds"], load["merge_seconds"])
 
 
@@ -127,11 +93,9 @@ def compare(simulator: str, name: str, rows: list[Row], costs: Costs) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="measure on a tenth of the graph")
-    options = parser.parse_args()
+    options = arguments(__doc__).parse_args()
     simulator = os.environ.get("BETWIXT_SIMULATOR") or build_simulator()
-    slashdot, college = read_stream("slashdot_reply.txt"), read_stream("CollegeMsg.txt.gz")
+    slashdot, college = timed_rows("slashdot_reply.txt"), timed_rows("CollegeMsg.txt.gz")
     # Its first few replies are dated years before the rest.
     slashdot = slashdot[200:]
     costs = measure(slashdot[: len(slashdot) // 10], 30) if options.quick else measure(slashdot, 60)

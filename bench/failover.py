@@ -10,16 +10,18 @@ import tempfile
 import time
 from pathlib import Path
 
-from cluster import workload
 from harness import arguments, betwixt, print_heading, print_row
 from roles import running, until
+from workload import load, updates
 
 
 def measure(name: str, edges: int, fault: signal.Signals) -> list[str]:
+    graph = load(name)
+    held = graph.held_out(edges)
     with tempfile.TemporaryDirectory() as folder:
-        graph, updates = workload(name, edges, Path(folder))
-        with running(graph, 2, ["--no-catch-up"]) as (roles, cluster):
-            last = cluster.ask("/v1/updates", "".join(updates))["version"]
+        start = graph.without(held).write(Path(folder, "start.net"))
+        with running(start, 2, ["--no-catch-up"]) as (roles, cluster):
+            last = cluster.ask("/v1/updates", updates("+", held) + updates("-", held))["version"]
             before = until(cluster, lambda status: status["published"] >= 10)
             roles.processes["worker-1"].send_signal(fault)
             died = time.perf_counter()

@@ -1,5 +1,7 @@
 """A cluster of separate role processes on loopback, which nothing restarts."""
 
+import http.client
+import json
 import subprocess
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -7,8 +9,35 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from cluster import Cluster
 from harness import BINARY
+
+
+class Cluster:
+    """One kept-alive connection, as a steady sender has."""
+
+    def __init__(self, address: str) -> None:
+        self.address = address
+        self.connection = http.client.HTTPConnection(address, timeout=600)
+
+    def ask(self, path: str, body: str | None = None) -> Any:
+        self.connection.request("POST" if body else "GET", path, body and body.encode())
+        response = self.connection.getresponse()
+        answer = json.load(response)
+        if response.status != 200:
+            raise RuntimeError(answer["error"])
+        return answer
+
+    def seconds_to_publish(self, updates: str) -> float:
+        started = time.perf_counter()
+        self.ask("/v1/updates?wait=true", updates)
+        return time.perf_counter() - started
+
+    def is_ready(self, with_rows: bool) -> bool:
+        status = self.ask("/v1/status")
+        workers = status["workers"]
+        has_rows = all(0 < worker["sources"] <= worker["rows"] for worker in workers)
+        complete = status["ready"] and len(workers) == status["desired_workers"]
+        return bool(complete and (has_rows or not with_rows))
 
 
 class Roles:
@@ -36,8 +65,10 @@ class Roles:
 
 
 @contextmanager
-def running(graph: Path, workers: int, flags: Sequence[str]) -> Iterator[tuple[Roles, Cluster]]:
-    """One reducer and some one-thread workers, with their rows built. `flags` are the coordinator's."""
+def running(
+    graph: Path, workers: int, flags: Sequence[str], store: str = "disk"
+) -> Iterator[tuple[Roles, Cluster]]:
+    """A coordinator with `flags`, a reducer and one-thread workers, with their rows built."""
     roles = Roles(graph.parent)
     try:
         ports = ["--listen=127.0.0.1:0", "--cluster-listen=127.0.0.1:0"]
@@ -45,9 +76,9 @@ def running(graph: Path, workers: int, flags: Sequence[str]) -> Iterator[tuple[R
         address = f"--coordinator={roles.announced('cluster listening on ')}"
         roles.start("reducer", [address])
         for name in (f"worker-{number}" for number in range(workers)):
-            roles.start(name, [address, f"--id={name}", "--threads=1"])
+            roles.start(name, [address, f"--id={name}", "--threads=1", f"--store={store}"])
         cluster = Cluster(roles.announced("listening on "))
-        while not cluster.is_warm():
+        while not cluster.is_ready(with_rows=store != "none"):
             if any(process.poll() is not None for process in roles.processes.values()):
                 raise RuntimeError("a role stopped")
             time.sleep(0.1)

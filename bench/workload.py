@@ -1,5 +1,6 @@
 """Seeded graphs and updates, and Betwixt's timed runs on them."""
 
+import gzip
 import json
 import random
 import statistics
@@ -9,6 +10,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import igraph
 import pandas as pd
@@ -64,6 +66,23 @@ def largest_component(rows: pd.DataFrame, directed: bool = False) -> Graph:
     return Graph(len(members), edges, directed)
 
 
+def pajek_ends(path: Path) -> list[tuple[int, int]]:
+    """Erdos02 lists each vertex's neighbours; Eva has one arc and its weight on a line."""
+    _, _, section = path.read_text("latin-1").rpartition("\n*")
+    heading, *lines = section.splitlines()
+    rows = [line.split() for line in lines if line.strip()]
+    last = None if "list" in heading.lower() else 2
+    return [(int(row[0]), int(target)) for row in rows for target in row[1:last]]
+
+
+def timed_rows(name: str) -> list[tuple[int, int, int]]:
+    """A temporal file's times, sources and targets, earliest first."""
+    path = data("streams") / name
+    text = gzip.decompress(path.read_bytes()).decode() if name.endswith(".gz") else path.read_text()
+    rows = (line.split() for line in text.splitlines() if line[:1].isdigit())
+    return sorted(((int(time), int(a), int(b)) for a, b, time in rows), key=lambda row: row[0])
+
+
 def load(name: str, directed: bool = False) -> Graph:
     if name in ("cal", "rome99"):
         lines = data(f"graphs/{name}.{'cedge' if name == 'cal' else 'gr'}").read_text()
@@ -71,6 +90,8 @@ def load(name: str, directed: bool = False) -> Graph:
         arcs = [row[1:] for row in words if row and (row[0] == "a" or row[0].isdigit())]
         return largest_component(pd.DataFrame(arcs), directed)
     path = Path(name) if "/" in name else next(data("graphs").glob(f"{name}.*"))
+    if path.suffix == ".net":
+        return largest_component(pd.DataFrame(pajek_ends(path)).assign(length="1"), directed)
     rows = pd.read_csv(path, sep=r"\s+", comment="#", header=None, usecols=[0, 1])
     return largest_component(rows.assign(length="1"), directed)
 
@@ -89,6 +110,7 @@ class Run:
     peak_megabytes: float
     written_megabytes: float
     notes: str
+    last_line: Any
 
 
 def measure(*words: object) -> Run:
@@ -99,9 +121,10 @@ def measure(*words: object) -> Run:
         if done.returncode != 0:
             sys.exit(f"{' '.join(command)}\n{done.stderr}")
         kibibytes, sectors = map(int, usage.read().split())
-    first, *rest = (json.loads(line)["seconds"] for line in done.stdout.splitlines())
+    lines = [json.loads(line) for line in done.stdout.splitlines()]
+    first, *rest = (line["seconds"] for line in lines if "seconds" in line)
     milliseconds = [1000 * seconds for seconds in rest]
-    return Run(first, milliseconds, kibibytes * 1024e-6, sectors * 512e-6, done.stderr)
+    return Run(first, milliseconds, kibibytes * 1024e-6, sectors * 512e-6, done.stderr, lines[-1])
 
 
 def stream(graph: Path, lines: str, *flags: object, threads: int = 2) -> Run:
