@@ -4,19 +4,15 @@ use std::cmp::Reverse;
 
 use betwixt_common::{Graph, VertexId};
 
-use crate::simd::Floats;
+use crate::{components::neighbours, simd::Floats};
 
 /// The vertices in the order that makes the engine fastest; pass it to `renumbered`.
 ///
 /// The order is a series of small balls, each grown breadth-first around a seed. The sources of a
 /// ball are at nearly the same distance from any vertex, so one traversal serves them together.
 pub fn locality_order(graph: &Graph) -> Vec<VertexId> {
-    let neighbours = |vertex: VertexId| {
-        let entering = if graph.kind().directed { graph.incoming(vertex) } else { &[] };
-        graph.outgoing(vertex).iter().chain(entering).map(|arc| arc.neighbour)
-    };
     let mut hubs: Vec<_> = graph.vertices().collect();
-    hubs.sort_by_cached_key(|&vertex| Reverse(neighbours(vertex).count()));
+    hubs.sort_by_cached_key(|&vertex| Reverse(neighbours(graph, vertex).count()));
     let mut placed = vec![false; graph.vertex_slots()];
     let mut order = Vec::with_capacity(hubs.len());
     let mut seed = 0;
@@ -27,7 +23,7 @@ pub fn locality_order(graph: &Graph) -> Vec<VertexId> {
         while seed < order.len() {
             let (mut centre, mut next) = (order[seed], order.len());
             loop {
-                for neighbour in neighbours(centre) {
+                for neighbour in neighbours(graph, centre) {
                     if !std::mem::replace(&mut placed[neighbour.index()], true) {
                         order.push(neighbour);
                     }

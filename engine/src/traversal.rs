@@ -10,8 +10,13 @@ use pulp::{Arch, Simd, WithSimd};
 
 use crate::{
     error::{Fault, countable},
-    simd::Floats,
+    simd::{self, Floats},
 };
+
+/// With more vertices than this, their values are asked for ahead of their use.
+const CACHED_VERTICES: usize = 8192;
+/// How many arcs ahead that is.
+const AHEAD: usize = 8;
 
 /// What a vertex stands for in a reduced graph. An empty slice means 1 throughout.
 #[derive(Clone, Copy, Default)]
@@ -36,9 +41,9 @@ impl Weights<'_> {
 
 /// A vertex, and the lanes that reach it at one distance.
 #[derive(Clone, Copy)]
-pub(crate) struct Visit {
-    pub vertex: VertexId,
-    pub lanes: u32,
+struct Visit {
+    vertex: VertexId,
+    lanes: u32,
     /// Where its recorded arcs start.
     first_arc: usize,
 }
@@ -61,11 +66,8 @@ pub(crate) struct Traversal {
     frontier: Vec<u32>,
     reached: Vec<VertexId>,
     visits: Vec<Visit>,
-    /// Where each level's visits start, and where the last one's end.
-    levels: Vec<usize>,
     arcs: Vec<UsedArc>,
     arc_count: usize,
-    most_paths: f64,
 }
 
 impl Traversal {
@@ -78,21 +80,9 @@ impl Traversal {
             frontier: Vec::new(),
             reached: Vec::new(),
             visits: Vec::new(),
-            levels: Vec::new(),
             arcs: Vec::new(),
             arc_count: 0,
-            most_paths: 0.0,
         }
-    }
-
-    /// Finds the distances and path counts from distinct sources, each in its lane.
-    pub fn search(
-        &mut self,
-        graph: &Graph,
-        sources: impl Iterator<Item = (usize, VertexId)>,
-    ) -> Result<(), Fault> {
-        self.start(graph, sources);
-        self.arch.dispatch(Job { traversal: self, graph, weights: Weights::default(), back: None })
     }
 
     /// Adds to `scores` the dependencies of up to 32 distinct sources, each times its factor.
@@ -103,28 +93,13 @@ impl Traversal {
         weights: Weights,
         scores: &mut Scores,
     ) -> Result<(), Fault> {
-        self.start(graph, sources.iter().map(|source| source.0).enumerate());
+        self.start(graph, sources);
         let mut factors = Floats::ZERO;
         factors.0.iter_mut().zip(sources).for_each(|(factor, source)| *factor = source.1);
-        self.arch.dispatch(Job { traversal: self, graph, weights, back: Some((factors, scores)) })
+        self.arch.dispatch(Job { traversal: self, graph, weights, factors, scores })
     }
 
-    /// After a search: the visits at distance 0, 1, 2 and so on.
-    pub fn levels(&self) -> impl Iterator<Item = &[Visit]> {
-        self.levels.windows(2).map(|level| &self.visits[level[0]..level[1]])
-    }
-
-    /// After a search: each vertex reached, with its path counts.
-    pub fn path_counts(&self) -> impl Iterator<Item = (VertexId, &Floats)> {
-        self.reached.iter().map(|&vertex| (vertex, &self.values[vertex.index()]))
-    }
-
-    /// After a search: the highest path count.
-    pub fn most_paths(&self) -> f64 {
-        self.most_paths
-    }
-
-    fn start(&mut self, graph: &Graph, sources: impl Iterator<Item = (usize, VertexId)>) {
+    fn start(&mut self, graph: &Graph, sources: &[(VertexId, f64)]) {
         for vertex in self.reached.drain(..) {
             self.values[vertex.index()] = Floats::ZERO;
             self.seen[vertex.index()] = 0;
@@ -136,12 +111,10 @@ impl Traversal {
         self.frontier.resize(slots + 1, 0);
         self.visits.clear();
         self.arc_count = 0;
-        for (lane, vertex) in sources {
+        for (lane, &(vertex, _)) in sources.iter().enumerate() {
             self.values[vertex.index()].0[lane] = 1.0;
             self.visit(vertex, 1 << lane);
         }
-        self.levels.clear();
-        self.levels.push(0);
     }
 
     #[inline(always)]
@@ -153,18 +126,18 @@ impl Traversal {
         self.visits.push(Visit { vertex, lanes, first_arc: 0 });
     }
 
+    /// Counts the paths and records their arcs. Returns the highest count.
     #[inline(always)]
-    fn descend<S: Simd>(&mut self, simd: S, graph: &Graph, weights: Weights, record: bool) {
-        let mut most = Floats::ZERO;
+    fn descend<S: Simd>(&mut self, simd: S, graph: &Graph, weights: Weights) -> f64 {
+        let (mut most, far) = (Floats::ZERO, self.values.len() > CACHED_VERTICES);
         let mut start = 0;
         while start < self.visits.len() {
             let end = self.visits.len();
-            self.levels.push(end);
             let mut waiting = 0;
             for visit in &mut self.visits[start..end] {
                 let outgoing = graph.outgoing(visit.vertex);
                 visit.first_arc = self.arc_count;
-                if self.arcs.len() < self.arc_count + outgoing.len() {
+                if self.arcs.len() < self.arc_count + outgoing.len() + AHEAD {
                     self.arcs.resize(self.arc_count + outgoing.len() + 4096, UsedArc::default());
                 }
                 // Whether an arc is used is a coin toss, so write it always and keep it sometimes.
@@ -175,26 +148,37 @@ impl Traversal {
                     room[used] = UsedArc { head: arc.neighbour.0, edge: arc.edge.0, lanes };
                     used += usize::from(lanes != 0);
                 }
+                self.arc_count += used;
+            }
+            for position in start..end {
+                let visit = self.visits[position];
+                let next = self.visits.get(position + 1);
                 let mut paths = self.values[visit.vertex.index()];
                 most = most.max(simd, paths);
                 if start > 0 {
                     paths = paths.times(simd, Floats::splat(weights.copies(visit.vertex)));
                 }
-                for arc in &room[..used] {
+                if let Some(soon) = self.visits.get(position + 2).filter(|_| far) {
+                    simd::prefetch_all(&self.values[soon.vertex.index()].0);
+                }
+                for index in visit.first_arc..next.map_or(self.arc_count, |next| next.first_arc) {
+                    if far {
+                        let soon = self.arcs[index + AHEAD].head as usize;
+                        simd::prefetch_all(&self.values[soon].0);
+                        simd::prefetch(&self.arriving[soon]);
+                    }
+                    let arc = self.arcs[index];
                     let head = arc.head as usize;
                     self.frontier[waiting] = arc.head;
                     waiting += usize::from(self.arriving[head] == 0);
                     self.arriving[head] |= arc.lanes;
                     self.values[head] = self.values[head].plus(simd, paths.only(simd, arc.lanes));
                 }
-                if record {
-                    self.arc_count += used;
-                }
             }
             self.next_level(waiting);
             start = end;
         }
-        self.most_paths = most.0.into_iter().fold(0.0, f64::max);
+        most.0.into_iter().fold(0.0, f64::max)
     }
 
     /// Turns the first `waiting` vertices of the frontier into visits; a large level goes by rising
@@ -216,16 +200,33 @@ impl Traversal {
     }
 
     #[inline(always)]
-    fn ascend<S: Simd>(&mut self, simd: S, weights: Weights, factors: Floats, scores: &mut Scores) {
-        let mut last_arc = self.arc_count;
+    fn ascend<S: Simd>(
+        &mut self,
+        simd: S,
+        sources: usize,
+        weights: Weights,
+        factors: Floats,
+        scores: &mut Scores,
+    ) {
+        let (mut last_arc, far) = (self.arc_count, self.values.len() > CACHED_VERTICES);
         for (position, visit) in self.visits.iter().enumerate().rev() {
-            let is_source = position < self.levels[1];
+            let is_source = position < sources;
             let copies = if is_source { 1.0 } else { weights.copies(visit.vertex) };
             let held = self.values[visit.vertex.index()];
             let paths = held.only(simd, visit.lanes);
             let mut onward = Floats::ZERO;
             let mut through = 0.0;
-            for arc in &self.arcs[visit.first_arc..last_arc] {
+            if far {
+                let soon = self.visits[position.saturating_sub(2)].vertex;
+                simd::prefetch_all(&self.values[soon.index()].0);
+            }
+            for index in (visit.first_arc..last_arc).rev() {
+                if far {
+                    let soon = self.arcs[index.saturating_sub(AHEAD)];
+                    simd::prefetch_all(&self.values[soon.head as usize].0);
+                    simd::prefetch(&scores.edges[soon.edge as usize]);
+                }
+                let arc = self.arcs[index];
                 let per_path = self.values[arc.head as usize].only(simd, arc.lanes);
                 onward = onward.plus(simd, per_path);
                 let flow = copies * paths.dot(simd, per_path);
@@ -253,7 +254,8 @@ struct Job<'a> {
     traversal: &'a mut Traversal,
     graph: &'a Graph,
     weights: Weights<'a>,
-    back: Option<(Floats, &'a mut Scores)>,
+    factors: Floats,
+    scores: &'a mut Scores,
 }
 
 impl WithSimd for Job<'_> {
@@ -261,11 +263,9 @@ impl WithSimd for Job<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        self.traversal.descend(simd, self.graph, self.weights, self.back.is_some());
-        countable(self.traversal.most_paths)?;
-        if let Some((factors, scores)) = self.back {
-            self.traversal.ascend(simd, self.weights, factors, scores);
-        }
+        let sources = self.traversal.visits.len();
+        countable(self.traversal.descend(simd, self.graph, self.weights))?;
+        self.traversal.ascend(simd, sources, self.weights, self.factors, self.scores);
         Ok(())
     }
 }

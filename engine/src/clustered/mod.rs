@@ -18,8 +18,8 @@ use self::cluster::Cluster;
 use crate::{
     Error, Progress,
     error::Fault,
-    hands::sum_scores,
     metric::{Distance, Metric},
+    parallel::sum_scores,
     search::Search,
 };
 

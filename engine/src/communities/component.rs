@@ -2,8 +2,10 @@
 
 use betwixt_common::{Edge, EdgeId, Graph, Scores, Update, VertexId};
 
-use super::reach::smaller_side;
-use crate::{Error, Options, Progress, Tracker, compute, locality_order, subgraph::Subgraph};
+use crate::{
+    Error, Options, Progress, Tracker, components::smaller_side, compute, locality_order,
+    subgraph::Subgraph,
+};
 
 /// A component with at most this many vertices is scored afresh after each removal.
 const RECOMPUTE_UP_TO: usize = 32;

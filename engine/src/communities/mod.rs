@@ -5,7 +5,6 @@
 
 mod component;
 mod hierarchy;
-mod reach;
 
 use std::collections::BTreeMap;
 
@@ -15,9 +14,8 @@ pub use self::hierarchy::{Hierarchy, Split};
 use self::{
     component::{Component, TieBreak, tolerance},
     hierarchy::Divider,
-    reach::components,
 };
-use crate::{Error, Options, Progress};
+use crate::{Error, Options, Progress, components::components};
 
 /// How far [`girvan_newman`] goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

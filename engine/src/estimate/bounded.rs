@@ -3,7 +3,7 @@
 use betwixt_common::{Scores, VertexId};
 
 use super::{Basis, Job};
-use crate::{error::Fault, hands::sum_scores, metric::Distance, search::Search};
+use crate::{error::Fault, metric::Distance, parallel::sum_scores, search::Search};
 
 impl<D: Distance> Job<'_, D> {
     pub(super) fn within(&self, hops: u32) -> Result<(Scores, Basis), Fault> {

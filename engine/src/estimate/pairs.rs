@@ -11,7 +11,7 @@ use super::{
     corridor::Corridor,
     rademacher::{self, Tally},
 };
-use crate::{error::Fault, hands::deal, metric::Distance, search::Search};
+use crate::{error::Fault, metric::Distance, parallel::deal, search::Search};
 
 /// How much ABRA's sample grows between two checks of its bound.
 const GROWTH: f64 = 1.3;

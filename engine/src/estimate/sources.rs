@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{Basis, Job};
 use crate::{
-    error::Fault, exact::dependencies, hands::sum_scores, metric::Distance, search::Search,
+    error::Fault, exact::dependencies, metric::Distance, parallel::sum_scores, search::Search,
     traversal::Weights,
 };
 

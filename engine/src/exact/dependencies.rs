@@ -8,8 +8,8 @@ use pulp::Arch;
 use crate::{
     Error, Progress,
     error::Fault,
-    hands::sum_scores,
     metric::{Distance, Metric},
+    parallel::sum_scores,
     search::Search,
     simd::Floats,
     traversal::{Traversal, Weights},
@@ -99,14 +99,6 @@ mod tests {
 
     use super::*;
 
-    fn instruction_sets() -> Vec<Arch> {
-        #[allow(unused_mut)]
-        let mut sets = vec![Arch::Scalar, Arch::new()];
-        #[cfg(target_arch = "x86_64")]
-        sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
-        sets
-    }
-
     #[test]
     fn every_instruction_set_agrees_with_the_oracle() {
         let ends = (0..90u32).flat_map(|a| [(a, (a + 1) % 90), (a, a * a % 90), (a, a * 7 % 90)]);
@@ -121,7 +113,7 @@ mod tests {
         let progress = &Progress::default();
         let expected = crate::brandes(graph, progress).unwrap();
         let sources: Vec<_> = graph.vertices().map(|vertex| (vertex, 1.0)).collect();
-        for arch in instruction_sets() {
+        for arch in crate::simd::instruction_sets() {
             let work = Work { graph, sources: &sources, weights: Weights::default(), progress };
             let found = work.in_lanes(arch).unwrap();
             let all = |scores: &Scores| [&scores.vertices[..], &scores.edges[..]].concat();

@@ -35,6 +35,7 @@ pub(crate) fn run<D: Distance>(
                 &mut scratch.spare,
                 true,
                 sources,
+                &[],
             )?;
             scratch.dependency.update(tile, job, true, &mut scratch.tally)
         })?;

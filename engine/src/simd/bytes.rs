@@ -16,9 +16,9 @@ pub(crate) fn at_most(left: &[u8; 64], right: &[u8; 64]) -> u64 {
     native::equal(left, &std::array::from_fn(|lane| left[lane].min(right[lane])))
 }
 
-/// Copies the lanes of `mask` from `values` into `line`.
+/// All bits set in the lanes of `mask`, and none in the others.
 #[inline(always)]
-pub(crate) fn set(line: &mut [u8; 64], mask: u64, values: &[u8; 64]) {
+pub(crate) fn spread(mask: u64) -> [u8; 64] {
     static SPREAD: [[u8; 8]; 256] = {
         let mut table = [[0; 8]; 256];
         let mut cell = 0;
@@ -28,8 +28,17 @@ pub(crate) fn set(line: &mut [u8; 64], mask: u64, values: &[u8; 64]) {
         }
         table
     };
-    let spread = mask.to_le_bytes().map(|bits| SPREAD[usize::from(bits)]);
-    for ((old, new), chosen) in line.iter_mut().zip(values).zip(spread.as_flattened()) {
+    let mut lanes = [[0; 8]; 8];
+    for (group, lanes) in lanes.iter_mut().enumerate() {
+        *lanes = SPREAD[(mask >> (8 * group)) as usize & 255];
+    }
+    bytemuck::cast(lanes)
+}
+
+/// Copies the lanes of `mask` from `values` into `line`.
+#[inline(always)]
+pub(crate) fn set(line: &mut [u8; 64], mask: u64, values: &[u8; 64]) {
+    for ((old, new), chosen) in line.iter_mut().zip(values).zip(&spread(mask)) {
         *old = *old & !chosen | new & chosen;
     }
 }
@@ -44,6 +53,14 @@ pub(crate) fn prefetch<T>(value: &T) {
         unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
     }
     let _ = value;
+}
+
+/// Starts loading every cache line of a row of lanes.
+#[inline(always)]
+pub(crate) fn prefetch_all<T, const N: usize>(values: &[T; N]) {
+    for line in 0..size_of_val(values) / 64 {
+        prefetch(&values[line * 64 / size_of::<T>()]);
+    }
 }
 
 #[cfg(target_arch = "x86_64")]

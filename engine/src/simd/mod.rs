@@ -4,7 +4,7 @@
 mod bytes;
 mod floats;
 
-pub(crate) use bytes::{at_most, equal, prefetch, set};
+pub(crate) use bytes::{at_most, equal, prefetch, prefetch_all, set, spread};
 pub(crate) use floats::Floats;
 
 /// The lanes of a mask, lowest first.
@@ -17,4 +17,16 @@ pub(crate) fn lanes(mut mask: u64) -> impl Iterator<Item = usize> {
             lane
         })
     })
+}
+
+/// Every instruction set that this processor can run.
+#[cfg(test)]
+pub(crate) fn instruction_sets() -> Vec<pulp::Arch> {
+    use pulp::Arch;
+
+    #[allow(unused_mut)]
+    let mut sets = vec![Arch::Scalar, Arch::new()];
+    #[cfg(target_arch = "x86_64")]
+    sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
+    sets
 }

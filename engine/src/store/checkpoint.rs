@@ -5,8 +5,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::{
     Manifest, Rows, Tile,
+    backing::Backing,
     folder::{SavedGraph, SavedTile, at},
-    region::Region,
 };
 use crate::{
     Error,
@@ -20,10 +20,10 @@ impl<D: Distance> Rows<D> {
         let mut tiles = Vec::new();
         for tile in &mut self.tiles {
             let path = folder.tile(tile.number);
-            if tile.saved.is_none() && tile.region.file().is_none() {
-                tile.region.write(&path).map_err(at(&path))?;
+            if tile.saved.is_none() && tile.backing.file().is_none() {
+                tile.backing.write(&path).map_err(at(&path))?;
             }
-            let checksum = *tile.saved.get_or_insert_with(|| checksum(&tile.region));
+            let checksum = *tile.saved.get_or_insert_with(|| checksum(&tile.backing));
             let source =
                 |lane: usize| (tile.lanes >> lane & 1 == 1).then_some(tile.sources[lane].0);
             let sources = (0..LANES).map(source).collect();
@@ -55,12 +55,12 @@ impl<D: Distance> Rows<D> {
                 return;
             };
             let in_memory = self.home.fits_in_memory(usage, bytes as u64);
-            let region = if in_memory { Region::read(&path, bytes) } else { Region::map(&path) };
-            let whole = |region: &Region| {
-                region.bytes().len() == bytes && checksum(region) == saved.checksum
+            let backing = if in_memory { Backing::read(&path, bytes) } else { Backing::map(&path) };
+            let whole = |backing: &Backing| {
+                backing.bytes().len() == bytes && checksum(backing) == saved.checksum
             };
-            let Some(region) = region.ok().filter(whole) else { continue };
-            let mut tile = Tile::over(region, saved.shape);
+            let Some(backing) = backing.ok().filter(whole) else { continue };
+            let mut tile = Tile::over(backing, saved.shape);
             (tile.number, tile.saved) = (saved.number, Some(saved.checksum));
             for (lane, source) in saved.sources.iter().enumerate() {
                 if let Some(source) = source.map(VertexId) {
@@ -75,7 +75,7 @@ impl<D: Distance> Rows<D> {
     }
 }
 
-fn checksum(region: &Region) -> u64 {
-    region.read_ahead();
-    xxh3_64(region.bytes())
+fn checksum(backing: &Backing) -> u64 {
+    backing.read_ahead();
+    xxh3_64(backing.bytes())
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{metric::LANES, simd};
+use crate::{error::MAX_PATHS, metric::LANES, simd};
 
 /// How a tile stores its path counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -68,34 +68,33 @@ impl CountType {
             }
         }
     }
+}
 
-    /// Merges in a run of counts from `first_lane` on. In each lane the old or the new count is 0.
-    #[inline(always)]
-    pub(super) fn merge_run<const N: usize>(
-        self,
-        column: &mut [u8],
-        vertex: usize,
-        first_lane: usize,
-        counts: &[f64; N],
-    ) {
-        let bytes =
-            &mut column[vertex * self.line_bytes() + first_lane * (self.line_bytes() / LANES)..];
-        match self {
-            Self::U16 => {
-                let run: &mut [u16] = bytemuck::cast_slice_mut(&mut bytes[..2 * N]);
-                run.iter_mut().zip(counts).for_each(|(cell, &count)| *cell |= whole(count) as u16);
-            }
-            Self::U32 => {
-                let run: &mut [u32] = bytemuck::cast_slice_mut(&mut bytes[..4 * N]);
-                run.iter_mut().zip(counts).for_each(|(cell, &count)| *cell |= whole(count));
-            }
-            Self::F64 => {
-                let run: &mut [f64] = bytemuck::cast_slice_mut(&mut bytes[..8 * N]);
-                run.iter_mut().zip(counts).for_each(|(cell, &count)| *cell += count);
+/// The number type behind a [`CountType`].
+pub(super) trait Count: bytemuck::Pod + PartialOrd {
+    /// The highest sum that is sure not to have overflowed.
+    const MOST: Self;
+
+    /// Saturates.
+    fn plus(self, other: Self) -> Self;
+}
+
+macro_rules! count {
+    ($type:ty, $most:expr, $plus:expr) => {
+        impl Count for $type {
+            const MOST: Self = $most;
+
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                $plus(self, other)
             }
         }
-    }
+    };
 }
+
+count!(u16, u16::MAX - 1, u16::saturating_add);
+count!(u32, u32::MAX - 1, u32::saturating_add);
+count!(f64, MAX_PATHS, std::ops::Add::add);
 
 /// A whole number below 2³², from the low bits of its sum with 2⁵²; unlike `as`, this vectorises.
 #[inline(always)]

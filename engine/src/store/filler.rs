@@ -3,33 +3,34 @@
 use betwixt_common::{Graph, VertexId};
 use pulp::Arch;
 
-use super::Tile;
+use super::{Tile, sweep::Sweep};
 use crate::{
     error::Fault,
     metric::{Distance, LANES, Metric},
     search::Search,
-    simd::{self, Floats},
-    traversal::Traversal,
+    simd,
 };
 
 /// The searches that fill rows, with their buffers. After a fault it must not be used again.
 pub(crate) struct Filler<D> {
-    traversal: Traversal,
+    sweep: Sweep,
     search: Search<D>,
 }
 
 impl<D: Distance> Filler<D> {
     pub fn new(metric: &Metric<D>) -> Self {
-        Self { traversal: Traversal::new(Arch::new()), search: Search::new(metric) }
+        Self { sweep: Sweep::new(Arch::new()), search: Search::new(metric) }
     }
 
-    /// Gives the sources the tile's lowest free lanes, in order.
+    /// Gives the sources the tile's lowest free lanes, in order. It may leave the `needless`
+    /// vertices unreached, so no shortest path to another may pass through them.
     pub fn fill(
         &mut self,
         graph: &Graph,
         metric: &Metric<D>,
         tile: &mut Tile<D>,
         sources: &[VertexId],
+        needless: &[VertexId],
     ) -> Result<(), Fault> {
         let mut new = 0u64;
         for (lane, &source) in simd::lanes(!tile.lanes).zip(sources) {
@@ -37,44 +38,11 @@ impl<D: Distance> Filler<D> {
             new |= 1 << lane;
         }
         tile.lanes |= new;
-        if !metric.counts_hops() || tile.shape.dependencies || sources.len() == 1 {
-            return simd::lanes(new).try_for_each(|lane| self.fill_lane(graph, metric, tile, lane));
+        if metric.counts_hops() && !tile.shape.dependencies {
+            self.sweep.fill(graph, tile, new, needless)
+        } else {
+            simd::lanes(new).try_for_each(|lane| self.fill_lane(graph, metric, tile, lane))
         }
-        for first_lane in (0..LANES).step_by(Floats::LANES) {
-            let batch = (new >> first_lane) as u32;
-            if batch != 0 {
-                self.fill_batch(graph, tile, first_lane, batch)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn fill_batch(
-        &mut self,
-        graph: &Graph,
-        tile: &mut Tile<D>,
-        first_lane: usize,
-        batch: u32,
-    ) -> Result<(), Fault> {
-        let sources = simd::lanes(batch.into()).map(|lane| (lane, tile.sources[first_lane + lane]));
-        self.traversal.search(graph, sources)?;
-        tile.make_room_for(self.traversal.most_paths())?;
-        let mut distance = D::ZERO;
-        for level in self.traversal.levels() {
-            distance.checked()?;
-            for visit in level {
-                D::fill(
-                    tile.distances_mut(visit.vertex),
-                    distance,
-                    u64::from(visit.lanes) << first_lane,
-                );
-            }
-            distance = distance.plus(D::ONE);
-        }
-        for (vertex, counts) in self.traversal.path_counts() {
-            tile.merge_counts(vertex, first_lane, counts);
-        }
-        Ok(())
     }
 
     fn fill_lane(
@@ -107,13 +75,14 @@ impl<D: Distance> Filler<D> {
         spare: &'a mut Option<Tile<D>>,
         dependencies: bool,
         sources: &[VertexId],
+        needless: &[VertexId],
     ) -> Result<&'a mut Tile<D>, Fault> {
         spare.take_if(|tile| tile.shape.capacity < graph.vertex_slots());
         let tile = spare.get_or_insert_with(|| {
             Tile::reserve(super::Shape::new(graph.vertex_slots(), dependencies))
         });
         tile.clear();
-        self.fill(graph, metric, tile, sources)?;
+        self.fill(graph, metric, tile, sources, needless)?;
         Ok(tile)
     }
 }

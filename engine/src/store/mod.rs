@@ -2,13 +2,14 @@
 //!
 //! It is a cache. Any source may lack a row, and the store drops rows to keep within its budgets.
 
+mod backing;
 mod budget;
 mod checkpoint;
 mod counts;
 mod filler;
 mod folder;
 mod home;
-mod region;
+mod sweep;
 mod tile;
 
 use betwixt_common::{Graph, VertexId};
@@ -68,8 +69,8 @@ impl<D: Distance> Rows<D> {
 
     pub fn usage(&self) -> Usage {
         self.tiles.iter().fold(Usage::default(), |usage, tile| {
-            let bytes = tile.region.bytes().len() as u64;
-            let in_memory = if tile.region.file().is_none() { bytes } else { 0 };
+            let bytes = tile.backing.bytes().len() as u64;
+            let in_memory = if tile.backing.file().is_none() { bytes } else { 0 };
             Usage { in_memory: usage.in_memory + in_memory, total: usage.total + bytes }
         })
     }
@@ -159,7 +160,7 @@ impl<D: Distance> Rows<D> {
             if tile.lanes == 0 {
                 tile.clear();
             }
-            filler.fill(graph, metric, tile, sources)
+            filler.fill(graph, metric, tile, sources, &[])
         })?;
         self.trim();
         Ok(!rest.is_empty() && !self.full)
@@ -184,7 +185,8 @@ impl<D: Distance> Rows<D> {
             self.drop_tile(self.tiles.len() - 1);
         }
         while !self.home.fits_in_memory(self.usage(), 0)
-            && let Some(position) = self.tiles.iter().rposition(|tile| tile.region.file().is_none())
+            && let Some(position) =
+                self.tiles.iter().rposition(|tile| tile.backing.file().is_none())
         {
             let tile = &mut self.tiles[position];
             let moved =

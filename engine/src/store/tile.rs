@@ -10,14 +10,15 @@ use std::marker::PhantomData;
 use betwixt_common::VertexId;
 use serde::{Deserialize, Serialize};
 
-use super::{CountLine, CountType, region::Region};
+use super::{CountLine, CountType, backing::Backing, counts::Count};
 use crate::{
+    Error,
     error::{Fault, countable},
     metric::{Distance, LANES},
-    simd::{self, Floats},
+    simd,
 };
 
-/// How a tile's columns lie in its region, one after the other.
+/// How a tile's columns lie in its backing, one after the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Shape {
     /// The lines in each column.
@@ -57,7 +58,7 @@ pub(crate) struct Tile<D> {
     /// The lanes in use.
     pub lanes: u64,
     pub(super) shape: Shape,
-    pub(super) region: Region,
+    pub(super) backing: Backing,
     /// Names its file.
     pub(super) number: u64,
     /// The checksum of its file, while that holds what the tile does.
@@ -68,12 +69,12 @@ pub(crate) struct Tile<D> {
 impl<D: Distance> Tile<D> {
     /// A tile whose memory is reserved but untouched; [`clear`](Self::clear) makes it usable.
     pub fn reserve(shape: Shape) -> Self {
-        Self::over(Region::zeroed(shape.bytes::<D>()), shape)
+        Self::over(Backing::zeroed(shape.bytes::<D>()), shape)
     }
 
-    pub(super) fn over(region: Region, shape: Shape) -> Self {
+    pub(super) fn over(backing: Backing, shape: Shape) -> Self {
         let sources = [VertexId(0); LANES];
-        Self { sources, lanes: 0, shape, region, number: 0, saved: None, distance: PhantomData }
+        Self { sources, lanes: 0, shape, backing, number: 0, saved: None, distance: PhantomData }
     }
 
     pub fn shape(&self) -> Shape {
@@ -108,13 +109,13 @@ impl<D: Distance> Tile<D> {
     #[inline(always)]
     fn bytes_mut(&mut self) -> &mut [u8] {
         self.saved = None;
-        self.region.bytes_mut()
+        self.backing.bytes_mut()
     }
 
     /// The column of distances, by vertex.
     #[inline(always)]
     pub fn distances(&self) -> &[[D; LANES]] {
-        bytemuck::cast_slice(&self.region.bytes()[..self.shape.counts_start::<D>()])
+        bytemuck::cast_slice(&self.backing.bytes()[..self.shape.counts_start::<D>()])
     }
 
     #[inline(always)]
@@ -125,7 +126,7 @@ impl<D: Distance> Tile<D> {
 
     #[inline(always)]
     fn count_column(&self) -> &[u8] {
-        &self.region.bytes()[self.shape.counts_start::<D>()..]
+        &self.backing.bytes()[self.shape.counts_start::<D>()..]
     }
 
     #[inline(always)]
@@ -158,23 +159,26 @@ impl<D: Distance> Tile<D> {
     ) -> Result<(), Fault> {
         let highest =
             |most: f64, lane: usize| if counts[lane] > most { counts[lane] } else { most };
-        self.make_room_for(simd::lanes(mask).fold(0.0, highest))?;
+        let needed = CountType::holding(countable(simd::lanes(mask).fold(0.0, highest))?);
+        if needed > self.shape.counts {
+            self.reshape(Shape { counts: needed, ..self.shape });
+        }
         let stored = self.shape.counts;
         stored.store(self.count_column_mut(), vertex.index(), mask, |lane| counts[lane]);
         Ok(())
     }
 
-    /// Stores a traversal's counts, which are 0 but in free lanes, from `first_lane` on.
+    /// The column of counts, by vertex. `C` must be the shape's type.
     #[inline(always)]
-    pub(super) fn merge_counts(&mut self, vertex: VertexId, first_lane: usize, counts: &Floats) {
-        let stored = self.shape.counts;
-        stored.merge_run(self.count_column_mut(), vertex.index(), first_lane, &counts.0);
+    pub(super) fn count_lines_mut<C: Count>(&mut self) -> &mut [[C; LANES]] {
+        let bytes = self.shape.capacity * self.shape.counts.line_bytes();
+        bytemuck::cast_slice_mut(&mut self.count_column_mut()[..bytes])
     }
 
     /// The column of dependencies, by vertex; empty unless the shape has one.
     #[inline(always)]
     pub fn dependencies(&self) -> &[[f64; LANES]] {
-        bytemuck::cast_slice(&self.region.bytes()[self.shape.dependencies_start::<D>()..])
+        bytemuck::cast_slice(&self.backing.bytes()[self.shape.dependencies_start::<D>()..])
     }
 
     #[inline(always)]
@@ -183,13 +187,14 @@ impl<D: Distance> Tile<D> {
         bytemuck::cast_slice_mut(&mut self.bytes_mut()[start..])
     }
 
-    /// Widens the counts, if need be, to hold this one.
-    #[inline(always)]
-    pub(super) fn make_room_for(&mut self, count: f64) -> Result<(), Fault> {
-        let counts = CountType::holding(countable(count)?);
-        if counts > self.shape.counts {
-            self.reshape(Shape { counts, ..self.shape });
-        }
+    /// Moves the counts to the next wider type.
+    pub(super) fn widen(&mut self) -> Result<(), Fault> {
+        let counts = match self.shape.counts {
+            CountType::U16 => CountType::U32,
+            CountType::U32 => CountType::F64,
+            CountType::F64 => return Err(Error::TooManyPaths.into()),
+        };
+        self.reshape(Shape { counts, ..self.shape });
         Ok(())
     }
 
@@ -207,7 +212,7 @@ impl<D: Distance> Tile<D> {
     fn reshape(&mut self, shape: Shape) {
         let mut next = Self::reserve(shape);
         next.clear();
-        self.region.read_ahead();
+        self.backing.read_ahead();
         for vertex in (0..self.shape.capacity as u32).map(VertexId) {
             *next.distances_mut(vertex) = self.distances()[vertex.index()];
             let counts = self.counts(vertex);
@@ -216,8 +221,8 @@ impl<D: Distance> Tile<D> {
             });
         }
         next.dependencies_mut()[..self.dependencies().len()].copy_from_slice(self.dependencies());
-        let file = self.region.file().map(ToOwned::to_owned);
-        (self.shape, self.region, self.saved) = (shape, next.region, None);
+        let file = self.backing.file().map(ToOwned::to_owned);
+        (self.shape, self.backing, self.saved) = (shape, next.backing, None);
         if let Some(file) = file {
             // If the disk refuses, the tile stays in memory until the store next checks its budgets.
             let _ = self.move_to(&file);
@@ -226,8 +231,8 @@ impl<D: Distance> Tile<D> {
 
     /// Gives up the tile's memory for a mapping of a file.
     pub(super) fn move_to(&mut self, file: &std::path::Path) -> std::io::Result<()> {
-        self.region.write(file)?;
-        self.region = Region::map(file)?;
+        self.backing.write(file)?;
+        self.backing = Backing::map(file)?;
         Ok(())
     }
 }

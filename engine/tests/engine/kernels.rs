@@ -1,10 +1,12 @@
 //! Every kernel against the oracle after every update, over stores and splits of the sources.
 
-use betwixt_common::{Graph, Scores, Sources, Update};
+use betwixt_common::{Graph, GraphKind, Scores, Sources, Update};
 use betwixt_engine::{Kernel, Options, Progress, Sample, Shard, Store};
 use rand::{RngExt, seq::IndexedRandom};
 
-use crate::random::{Scenario, add, assert_close, assert_exact, copy_of, grid, remove};
+use crate::random::{
+    PLAIN, Scenario, add, assert_close, assert_exact, copy_of, graph_of, grid, remove,
+};
 
 /// Shards that share out the sources, and their summed scores.
 struct Team {
@@ -167,5 +169,23 @@ fn rounded_path_counts_survive_removals() {
     let updates = [remove(0, 1), remove(527, 528), add(0, 1023), remove(0, 1023), add(0, 1)];
     for (kernel, store) in SET_UPS {
         follow(&grid(32), kernel, store, &updates);
+    }
+}
+
+/// The ring's cones are large, so `pairs` confines itself to the block.
+#[test]
+fn trees_and_cycles_that_hang_from_the_block_keep_their_scores() {
+    let ring = (0..60).map(|v| (v, (v + 1) % 60));
+    let trees = (60..150).map(|v| (v, (v - 60) * 2 / 3 + v % 2 * (v - 60) / 3));
+    let triangles = (0..10).flat_map(|t| {
+        let (hook, a, b) = (t * 13, 150 + 2 * t, 151 + 2 * t);
+        [(hook, a), (a, b), (b, hook)]
+    });
+    let edges: Vec<_> = ring.chain(trees).chain(triangles).collect();
+    let updates = [add(0, 30), add(149, 161), remove(0, 1), remove(149, 161), remove(0, 30)];
+    for kind in [PLAIN, GraphKind { weighted: true, ..PLAIN }] {
+        for (kernel, store) in SET_UPS {
+            follow(&graph_of(kind, edges.iter().copied()), kernel, store, &updates);
+        }
     }
 }

@@ -61,8 +61,15 @@ impl<D: Distance> Affected<D> {
     }
 
     /// Walks the tree of the cone behind the exit, leaving each lane behind where its test fails.
-    /// Returns whether anything is affected.
-    pub fn find(&mut self, tile: &Tile<D>, job: &Job<D>, entrance: usize, cone: &Cone<D>) -> bool {
+    /// It enters only `wanted` targets, and returns whether anything is affected.
+    pub fn find(
+        &mut self,
+        tile: &Tile<D>,
+        job: &Job<D>,
+        entrance: usize,
+        cone: &Cone<D>,
+        wanted: impl Fn(VertexId) -> bool,
+    ) -> bool {
         self.approach = Approach::of(tile, job, entrance);
         self.cells.clear();
         if self.approach.lanes == 0 {
@@ -81,9 +88,12 @@ impl<D: Distance> Affected<D> {
                 tile.prefetch_counts(target.vertex, lanes);
                 self.cells.push(Cell { target, position, lanes });
                 for &child in cone.children(position) {
-                    let line = &tile.distances()[cone.members[child as usize].vertex.index()];
-                    simd::prefetch(&line[lanes.trailing_zeros() as usize % LANES]);
-                    self.to_test.push((child, lanes));
+                    let vertex = cone.members[child as usize].vertex;
+                    if wanted(vertex) {
+                        let line = &tile.distances()[vertex.index()];
+                        simd::prefetch(&line[lanes.trailing_zeros() as usize % LANES]);
+                        self.to_test.push((child, lanes));
+                    }
                 }
             }
         }

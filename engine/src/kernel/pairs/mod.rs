@@ -5,6 +5,9 @@
 //! way across is shorter, and P / (P + σ(s,t)) with P = σ(s,u)·σ(v,t) if it ties. Inserting the edge
 //! moves f from the pair's old paths to its new ones. One *owner* per pair does that, so only the
 //! owners back-propagate; every other row just has its affected entries rewritten.
+//!
+//! Where the cones are large, pairs are confined to the edge's block: a member answers for all the
+//! vertices that hang from it, and those neither own nor are searched.
 
 mod affected;
 mod backflow;
@@ -28,6 +31,7 @@ use crate::{
     error::Fault,
     metric::{Distance, Metric},
     parallel::{both, share_out},
+    region::{Extent, Region},
     simd,
     store::Tile,
 };
@@ -35,12 +39,18 @@ use crate::{
 /// With no more tiles than this, asking them where the edge matters beats searching the graph.
 const FEW_TILES: usize = 32;
 
+/// Finding the block costs a pass over the graph, which pays from this many pairs of cone members
+/// for each edge.
+const PAIRS_PER_EDGE: usize = 4;
+
 /// What all threads need to know about the edge.
 pub(crate) struct Plan<D> {
     /// The cones behind the edge's source and behind its target.
     cones: [Cone<D>; 2],
     reaches: [Reach<D>; 2],
     ownership: Ownership,
+    /// The edge's block, if pairs are confined to it.
+    block: Region,
 }
 
 /// One thread's buffers.
@@ -129,6 +139,7 @@ impl<D: Distance> Plan<D> {
             cones: [(); 2].map(|()| Cone::new(metric)),
             reaches: [(); 2].map(|()| Reach::new(metric)),
             ownership: Ownership::Source,
+            block: Region::default(),
         }
     }
 
@@ -174,6 +185,12 @@ impl<D: Distance> Plan<D> {
         } else {
             Ownership::Nearer { favoured: usize::from(size(1) < size(0)) }
         };
+        let large = size(0).0 * size(1).0 >= PAIRS_PER_EDGE * job.graph.edge_count();
+        if large && matches!(self.ownership, Ownership::Nearer { .. }) {
+            self.block.find(job.graph, job.ends, Extent::Block);
+        } else {
+            self.block.forget();
+        }
         self.cones
             .iter()
             .flat_map(|cone| &cone.members)
@@ -200,7 +217,7 @@ impl<D: Distance> Scratch<D> {
         entrance: usize,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
-        if !self.find(tile, job, plan, entrance) {
+        if !self.affected.find(tile, job, entrance, &plan.cones[1 - entrance], |_| true) {
             return Ok(());
         }
         if self.affected.cells.len() > 256 {
@@ -215,10 +232,6 @@ impl<D: Distance> Scratch<D> {
         }
     }
 
-    fn find(&mut self, tile: &Tile<D>, job: &Job<D>, plan: &Plan<D>, entrance: usize) -> bool {
-        self.affected.find(tile, job, entrance, &plan.cones[1 - entrance])
-    }
-
     fn reroute(
         &mut self,
         tile: &Tile<D>,
@@ -228,13 +241,6 @@ impl<D: Distance> Scratch<D> {
         tally: &mut Tally,
     ) -> Result<(), Fault> {
         let books = Books { tally, demand: &mut self.demand[1 - entrance] };
-        owners::reroute(
-            tile,
-            job,
-            (plan.ownership, entrance),
-            &self.affected,
-            &mut self.backflow,
-            books,
-        )
+        owners::reroute(tile, job, (plan, entrance), &self.affected, &mut self.backflow, books)
     }
 }

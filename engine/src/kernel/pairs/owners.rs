@@ -1,6 +1,7 @@
 //! Which source answers for an affected pair, and moving the pairs that a tile owns onto the edge.
 
 use super::{
+    Plan,
     affected::{Affected, Cell},
     backflow::Backflow,
 };
@@ -50,16 +51,23 @@ pub(super) struct Books<'a> {
 pub(super) fn reroute<D: Distance>(
     tile: &Tile<D>,
     job: &Job<D>,
-    (ownership, entrance): (Ownership, usize),
+    (plan, entrance): (&Plan<D>, usize),
     affected: &Affected<D>,
     backflow: &mut Backflow<D>,
     books: Books,
 ) -> Result<(), Fault> {
-    let owned = |cell: &Cell<D>| {
-        let deepest = ownership.deepest_owner(entrance, cell.target.depth);
-        deepest.map_or(0, |deepest| D::up_to(&affected.approach.depth, deepest, cell.lanes))
+    let owned = |cell: &Cell<D>, lanes: u64| {
+        let in_block = plan.block.behind(cell.target.vertex) > 0.0;
+        let deepest =
+            plan.ownership.deepest_owner(entrance, cell.target.depth).filter(|_| in_block);
+        deepest.map_or(0, |deepest| D::up_to(&affected.approach.depth, deepest, cell.lanes & lanes))
     };
-    let owners = affected.cells.iter().fold(0, |owners, cell| owners | owned(cell));
+    let mut owners = affected.cells.iter().fold(0, |owners, cell| owners | owned(cell, !0));
+    let mut sources = [0.0; LANES];
+    for lane in simd::lanes(owners) {
+        sources[lane] = plan.block.behind(tile.sources[lane]);
+        owners ^= u64::from(sources[lane] == 0.0) << lane;
+    }
     if owners == 0 {
         return Ok(());
     }
@@ -67,19 +75,19 @@ pub(super) fn reroute<D: Distance>(
     let mut crossing = [0.0; LANES];
     let mut most_paths = 0.0;
     for cell in &affected.cells {
-        let lanes = owned(cell);
+        let lanes = owned(cell, owners);
         if lanes == 0 {
             continue;
         }
         let (vertex, ties) = (cell.target.vertex, affected.ties(tile, job, cell));
         let strangers = D::equal(&tile.distances()[vertex.index()], D::UNREACHED, lanes);
-        let mut demand = 0.0;
+        let (targets, mut demand) = (plan.block.behind(vertex), 0.0);
         let mut cross = |lane: usize, old_paths: f64| {
             let new_paths = affected.path_count[lane] * cell.target.path_count;
             let all_paths =
                 new_paths + f64::from_bits(old_paths.to_bits() & (ties >> lane & 1).wrapping_neg());
             most_paths = if all_paths > most_paths { all_paths } else { most_paths };
-            let share = new_paths / all_paths;
+            let share = new_paths / all_paths * sources[lane] * targets;
             crossing[lane] += share;
             demand += share;
             share

@@ -11,7 +11,7 @@ use crate::{
     kernel::{Job, Scratch, VertexTest},
     metric::{Distance, LANES},
     parallel::share_out,
-    simd::{self, Floats},
+    simd,
 };
 
 /// A member of the cone behind an entrance.
@@ -33,15 +33,17 @@ pub(super) fn search<D: Distance>(
             plan.cones[1 - entrance].members.last().map_or(D::ZERO, |member| member.depth);
         vec![deepest; plan.cones[entrance].members.len()]
     });
+    let in_block = |vertex| plan.block.behind(vertex) > 0.0;
+    let unstored = &|vertex| in_block(vertex) && unstored(vertex);
     let mut cursors = [0, 0];
-    let batch = if job.metric.counts_hops() { Floats::LANES } else { 4 };
+    let batch = if job.metric.counts_hops() { LANES } else { 4 };
     loop {
         let wave = next_wave(job, plan, unstored, &bounds, &mut cursors, batch, scratches.len());
         if wave.is_empty() {
             return Ok(());
         }
         let found = Mutex::new(&mut bounds);
-        let chunk = if wave.len() >= 2 * LANES * scratches.len() { LANES } else { batch };
+        let chunk = wave.len().div_ceil(scratches.len()).min(LANES);
         share_out(scratches, wave.chunks(chunk), |scratch, candidates| {
             job.check_deadline()?;
             let member = |candidate: &Candidate| {
@@ -54,10 +56,17 @@ pub(super) fn search<D: Distance>(
                 &mut scratch.spare,
                 false,
                 &sources,
+                &plan.block.hanging,
             )?;
             let mut deepest = [D::ZERO; LANES];
             for entrance in job.entrances() {
-                if scratch.pairs.find(tile, job, plan, entrance) {
+                if scratch.pairs.affected.find(
+                    tile,
+                    job,
+                    entrance,
+                    &plan.cones[1 - entrance],
+                    in_block,
+                ) {
                     scratch.pairs.reroute(tile, job, plan, entrance, &mut scratch.tally)?;
                     for cell in &scratch.pairs.affected.cells {
                         simd::lanes(cell.lanes)

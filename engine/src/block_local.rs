@@ -8,15 +8,23 @@
 //!
 //! QUBE as published keeps its cycles between updates. Here they are found afresh, in linear time.
 
-mod region;
-
 use betwixt_common::{Delta, Edge, EdgeId, Graph, Update, VertexId};
 
-use self::region::{Extent, Region};
 use crate::{
-    Error, Kernel, Progress, error::Fault, exact::dependencies, locality_order, metric::Metric,
-    search::Search, subgraph::Subgraph, traversal::Weights,
+    Error, Kernel, Progress,
+    components::component,
+    error::Fault,
+    exact::dependencies,
+    locality_order,
+    metric::Metric,
+    region::{Extent, Region},
+    search::Search,
+    subgraph::Subgraph,
+    traversal::Weights,
 };
+
+/// The ids of the edge's ends in the copy of its region.
+const ENDS: [VertexId; 2] = [VertexId(0), VertexId(1)];
 
 /// What inserting an edge into an undirected graph adds to the dependencies of the sources for which
 /// `mine` holds. `graph` has both ends and lacks the edge.
@@ -28,21 +36,28 @@ pub(crate) fn insertion(
     mine: &dyn Fn(VertexId) -> bool,
 ) -> Result<Delta, Error> {
     let extent = if kernel == Kernel::Qube { Extent::UnionCycle } else { Extent::Block };
-    let Some(region) = Region::around(graph, edge, extent, mine) else {
+    let mut region = Region::default();
+    if !region.find(graph, [edge.source, edge.target], extent) {
         return bridge(graph, id, edge, mine);
-    };
+    }
+    let mut mine_behind = vec![0.0; graph.vertex_slots()];
+    graph.vertices().for_each(|vertex| mine_behind[vertex.index()] = f64::from(mine(vertex)));
+    for (vertex, hook) in region.hanging.iter().zip(&region.hooks) {
+        mine_behind[hook.index()] += mine_behind[vertex.index()];
+    }
+    let behind: Vec<_> = region.members.iter().map(|&member| region.behind(member)).collect();
     let Subgraph { graph: mut part, vertices, mut edges } =
         Subgraph::induced(graph, region.members);
+    let factor = |source: VertexId| mine_behind[vertices[source.index()].index()] / 2.0;
     let mut sources = locality_order(&part);
-    sources.retain(|source| region.sources_behind[source.index()] > 0.0);
+    sources.retain(|&source| factor(source) > 0.0);
     if extent == Extent::Block {
         retain_served(&mut sources, &part, edge).map_err(Fault::fatal)?;
     }
-    let factor = |source: VertexId| (source, region.sources_behind[source.index()] / 2.0);
-    let sources: Vec<_> = sources.into_iter().map(factor).collect();
-    let weights = Weights { target: &region.behind, ..Weights::default() };
+    let sources: Vec<_> = sources.into_iter().map(|source| (source, factor(source))).collect();
+    let weights = Weights { target: &behind, ..Weights::default() };
     let before = dependencies(&part, &sources, weights, &Progress::default())?;
-    part.apply(&Update::AddEdge(Region::ENDS[0], Region::ENDS[1], edge.length));
+    part.apply(&Update::AddEdge(ENDS[0], ENDS[1], edge.length));
     edges.push(id);
     let after = dependencies(&part, &sources, weights, &Progress::default())?;
     Ok(Delta {
@@ -57,7 +72,7 @@ pub(crate) fn insertion(
 fn retain_served(sources: &mut Vec<VertexId>, part: &Graph, edge: Edge) -> Result<(), Fault> {
     let metric = Metric::<u128>::new(part)?;
     let mut searches = [Search::new(&metric), Search::new(&metric)];
-    for (search, end) in searches.iter_mut().zip(Region::ENDS) {
+    for (search, end) in searches.iter_mut().zip(ENDS) {
         search.run(part, &metric, end)?;
     }
     let length = edge.length.units().div_ceil(metric.unit());
@@ -80,7 +95,7 @@ fn bridge(
     mine: &dyn Fn(VertexId) -> bool,
 ) -> Result<Delta, Error> {
     let ends = [edge.source, edge.target];
-    let sides = ends.map(|end| region::component(graph, end));
+    let sides = ends.map(|end| component(graph, end));
     let mut target = vec![0.0; graph.vertex_slots()];
     for (near, far) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
         let far_sources = far.iter().filter(|&&vertex| mine(vertex)).count();

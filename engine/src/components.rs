@@ -3,30 +3,35 @@
 use betwixt_common::{Graph, VertexId};
 
 /// The vertices that share an edge with a vertex, once for each such edge.
-fn neighbours(graph: &Graph, vertex: VertexId) -> impl Iterator<Item = VertexId> + '_ {
+pub(crate) fn neighbours(graph: &Graph, vertex: VertexId) -> impl Iterator<Item = VertexId> + '_ {
     let entering = if graph.kind().directed { graph.incoming(vertex) } else { &[] };
     graph.outgoing(vertex).iter().chain(entering).map(|arc| arc.neighbour)
 }
 
 /// The components, in the order of their lowest ids.
-pub(super) fn components(graph: &Graph) -> Vec<Vec<VertexId>> {
+pub(crate) fn components(graph: &Graph) -> Vec<Vec<VertexId>> {
     let mut marks = vec![0; graph.vertex_slots()];
-    let mut components = Vec::new();
-    for start in graph.vertices() {
-        if marks[start.index()] == 0 {
-            let mut flood = Flood::new(start, 1, &mut marks);
-            while !flood.is_spent() {
-                flood.advance(graph, &mut marks);
-            }
-            components.push(flood.reached);
-        }
+    let unmarked =
+        |start: VertexId| (marks[start.index()] == 0).then(|| fill(graph, start, &mut marks));
+    graph.vertices().filter_map(unmarked).collect()
+}
+
+/// The component of one vertex.
+pub(crate) fn component(graph: &Graph, vertex: VertexId) -> Vec<VertexId> {
+    fill(graph, vertex, &mut vec![0; graph.vertex_slots()])
+}
+
+fn fill(graph: &Graph, start: VertexId, marks: &mut [u8]) -> Vec<VertexId> {
+    let mut flood = Flood::new(start, 1, marks);
+    while !flood.is_spent() {
+        flood.advance(graph, marks);
     }
-    components
+    flood.reached
 }
 
 /// If no path joins two vertices, the smaller of their components, or the first's if both are of
 /// one size. The two floods take turns, so the larger component is never walked to its end.
-pub(super) fn smaller_side(graph: &Graph, ends: [VertexId; 2]) -> Option<Vec<VertexId>> {
+pub(crate) fn smaller_side(graph: &Graph, ends: [VertexId; 2]) -> Option<Vec<VertexId>> {
     let mut marks = vec![0; graph.vertex_slots()];
     let mut turn = Flood::new(ends[0], 1, &mut marks);
     let mut waiting = Flood::new(ends[1], 2, &mut marks);

@@ -13,13 +13,13 @@ use memmap2::MmapMut;
 /// piece when one byte changes.
 const WRITE_BYTES: usize = 4096;
 
-pub(super) struct Region {
+pub(super) struct Backing {
     map: MmapMut,
     /// The file that is mapped, if any.
     file: Option<PathBuf>,
 }
 
-impl Region {
+impl Backing {
     /// Zeroed memory. Like any allocation, it stops the process when the system has none left.
     pub fn zeroed(bytes: usize) -> Self {
         let map = MmapMut::map_anon(bytes).expect("out of memory for rows");
@@ -31,9 +31,9 @@ impl Region {
 
     /// A copy in memory of a file's first `bytes`.
     pub fn read(path: &Path, bytes: usize) -> io::Result<Self> {
-        let mut region = Self::zeroed(bytes);
-        File::open(path)?.read_exact(&mut region.map)?;
-        Ok(region)
+        let mut backing = Self::zeroed(bytes);
+        File::open(path)?.read_exact(&mut backing.map)?;
+        Ok(backing)
     }
 
     /// A mapping through which changes reach the file.
