@@ -28,7 +28,7 @@ pub struct Config {
     pub refresh_every: u64,
     /// How to reach the reducers.
     pub dialer: Dialer,
-    #[doc(hidden)]
+    /// Tests put a faulty one here.
     pub disk: Disk,
 }
 

@@ -1,18 +1,10 @@
 //! The running coordinator, as its fronts, its metrics and its autoscaler see it.
 
-use std::{
-    collections::{BTreeSet, HashMap},
-    sync::Arc,
-    thread,
-    time::Instant,
-};
+use std::{sync::Arc, thread, time::Instant};
 
-use betwixt_common::{
-    Delta, Network, Scores, Version, highest,
-    write::{EdgeScore, Ranking},
-};
+use betwixt_common::{Network, Version};
 use betwixt_proto::{
-    cluster::{HEARTBEAT, ReadRequest, coordination_server::CoordinationServer},
+    cluster::{HEARTBEAT, coordination_server::CoordinationServer},
     security::Listener,
 };
 use tokio::{
@@ -23,13 +15,13 @@ use tokio_util::sync::CancellationToken;
 use tonic::service::Routes;
 
 use crate::{
-    Config, Observation, Query, ReadError, Receipt, Settings, Snapshot, Status, Submission,
-    SubmitError, WorkerState, WorkerStatus,
+    Config, Observation, ReadError, Receipt, Settings, Status, Submission, SubmitError,
+    WorkerState, WorkerStatus,
     hub::Hub,
     ledger::{Book, Errand, Ledger, Offsets, Writer},
     schedule::Scheduler,
     sessions::Sessions,
-    view::{Plan, Reader, View},
+    view::{Reader, View},
 };
 
 /// How many submissions may queue for the disk before the next must wait to join them.
@@ -39,7 +31,7 @@ const WAITING_SUBMISSIONS: usize = 256;
 #[derive(Clone)]
 pub struct Coordinator {
     hub: Arc<Hub>,
-    reader: Reader,
+    pub(crate) reader: Reader,
     errands: mpsc::Sender<Errand>,
     offsets: Offsets,
     settings: Arc<Settings>,
@@ -116,7 +108,7 @@ impl Coordinator {
     }
 
     /// The published version, which never falls. It is `None` until this process has published.
-    pub fn published(&self) -> watch::Receiver<Option<Version>> {
+    pub(crate) fn published(&self) -> watch::Receiver<Option<Version>> {
         self.hub.published.subscribe()
     }
 
@@ -139,66 +131,7 @@ impl Coordinator {
         }
     }
 
-    /// The highest vertices and edges of the latest version, highest first. Like every read, it
-    /// waits up to ten seconds for scores to be readable.
-    pub async fn ranking(&self, query: Query) -> Result<Arc<Ranking<'static>>, ReadError> {
-        let plan = move |view: &View| view.kept(query).map_or_else(|| ask_for(query), Plan::Known);
-        self.reader.read(plan, move |view, raw| view.rank(query, raw)).await
-    }
-
-    /// The latest version and a vertex's score in it, if it has a vertex of that name.
-    pub async fn vertex(
-        &self,
-        name: &str,
-        normalize: bool,
-    ) -> Result<(Version, Option<f64>), ReadError> {
-        let name = name.to_owned();
-        let plan = move |view: &View| match view.network.names.id(&name) {
-            Some(id) => Plan::Ask(ReadRequest { vertex_ids: vec![id.0], ..ReadRequest::default() }),
-            None => Plan::Known((view.version, None)),
-        };
-        let finish = move |view: &mut View, raw: Delta| {
-            let raw = raw.vertices.first().map_or(0.0, |entry| entry.1);
-            (view.version, Some(view.scale(normalize).vertex(raw)))
-        };
-        self.reader.read(plan, finish).await
-    }
-
-    /// The edges that join some of a few vertices, with their latest scores, highest first.
-    pub async fn edges_among(&self, names: &[&str]) -> Result<Vec<EdgeScore<'static>>, ReadError> {
-        let names: Vec<_> = names.iter().map(|&name| name.to_owned()).collect();
-        let edges = move |Network { graph, names: ids }: &Network| -> BTreeSet<_> {
-            let vertices = || names.iter().filter_map(|name| ids.id(name));
-            vertices()
-                .flat_map(|from| vertices().filter_map(move |to| graph.find_edge(from, to)))
-                .collect()
-        };
-        let asked = edges.clone();
-        let plan = move |view: &View| {
-            let edge_ids = asked(&view.network).into_iter().map(|id| id.0).collect();
-            Plan::Ask(ReadRequest { edge_ids, ..ReadRequest::default() })
-        };
-        let finish = move |view: &mut View, raw: Delta| {
-            let (raw, scale): (HashMap<_, _>, _) =
-                (raw.edges.into_iter().collect(), view.scale(false));
-            let score = |id| (id, raw.get(&id).map_or(0.0, |&raw| scale.edge(raw)));
-            let ranked = highest(edges(&view.network).into_iter().map(score), usize::MAX);
-            ranked.into_iter().filter_map(|(id, score)| view.edge_score(id, score)).collect()
-        };
-        self.reader.read(plan, finish).await
-    }
-
-    /// The graph, the names and the scores of the latest version.
-    pub async fn snapshot(&self) -> Result<Snapshot, ReadError> {
-        let all = Query { vertices: usize::MAX, edges: usize::MAX, normalize: false };
-        let finish = |view: &mut View, raw: Delta| {
-            let mut scores = Scores::zeros(&view.network.graph);
-            scores.apply(&raw);
-            Snapshot { version: view.version, network: view.network.clone(), scores }
-        };
-        self.reader.read(move |_| ask_for(all), finish).await
-    }
-
+    /// The cluster's state now.
     pub fn status(&self) -> Status {
         self.hub.with(|state| {
             let status = state.scheduler.status();
@@ -207,14 +140,14 @@ impl Coordinator {
     }
 
     /// Every observation from now on, in order. None is dropped, so keep receiving.
-    pub fn observe(&self) -> mpsc::UnboundedReceiver<Observation> {
+    pub(crate) fn observe(&self) -> mpsc::UnboundedReceiver<Observation> {
         let (observer, observations) = mpsc::unbounded_channel();
         self.hub.with(|state| state.observers.push(observer));
         observations
     }
 
     /// Sets [`Status::desired_workers`]. Starting and stopping workers is the caller's job.
-    pub fn set_desired_workers(&self, count: usize) {
+    pub(crate) fn set_desired_workers(&self, count: usize) {
         self.hub.with(|state| state.scheduler.set_desired_workers(count));
     }
 
@@ -232,9 +165,4 @@ impl Coordinator {
     pub fn resume(&self, worker: &str) {
         self.hub.with(|state| state.scheduler.set_draining(worker, false));
     }
-}
-
-fn ask_for<Answer>(query: Query) -> Plan<Answer> {
-    let (vertices, edges) = (query.vertices as u64, query.edges as u64);
-    Plan::Ask(ReadRequest { vertices, edges, ..ReadRequest::default() })
 }

@@ -1,11 +1,20 @@
 //! The coordinator: the durable log of updates, the sharing out of sources, and the public front.
 //!
 //! It decides who computes what and which version is whole, and knows nothing of how.
+//!
+//! This crate exists to build the `betwixt` binary. Its items are hidden, serve only its sibling
+//! crates and their tests, and may change in any release.
 
+#[doc(hidden)]
+pub mod autoscale;
 mod config;
+#[doc(hidden)]
+pub mod front;
 mod handle;
 mod hub;
 mod ledger;
+#[doc(hidden)]
+pub mod metrics;
 mod reading;
 #[doc(hidden)]
 pub mod schedule;
@@ -14,12 +23,16 @@ mod status;
 mod submission;
 mod view;
 
-pub use config::{Config, Settings};
-pub use handle::Coordinator;
-pub use reading::{Query, ReadError, Snapshot};
-pub use status::{Observation, ReducerStatus, Status, WorkerState, WorkerStatus};
-pub use submission::{MAX_KEY_BYTES, Position, Receipt, Submission, SubmitError};
-
-pub mod autoscale;
-pub mod front;
-pub mod metrics;
+#[doc(hidden)]
+pub use self::{
+    config::{Config, Settings},
+    handle::Coordinator,
+    reading::{Query, ReadError},
+    status::{Status, WorkerState},
+    submission::{Position, Submission, SubmitError},
+};
+use self::{
+    reading::Snapshot,
+    status::{Observation, ReducerStatus, WorkerStatus},
+    submission::{MAX_KEY_BYTES, Receipt},
+};

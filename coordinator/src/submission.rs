@@ -3,7 +3,7 @@
 use betwixt_common::{NamedUpdate, Version};
 
 /// The longest idempotency key or stream id, in bytes.
-pub const MAX_KEY_BYTES: usize = 256;
+pub(crate) const MAX_KEY_BYTES: usize = 256;
 
 /// Updates that are accepted together, durably, or not at all.
 #[derive(Clone, Debug, Default)]

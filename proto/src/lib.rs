@@ -1,9 +1,16 @@
-//! The gRPC messages and services of Betwixt.
+//! The gRPC messages and services of Betwixt, and the listeners and channels that carry them.
+//!
+//! This crate exists to build the `betwixt` binary. Its items are hidden, serve only its sibling
+//! crates and their tests, and may change in any release.
+//! A client generates its own code from `betwixt/v1/betwixt.proto`, which is stable.
 
+#[doc(hidden)]
 pub mod cluster;
+mod exposition;
+#[doc(hidden)]
 pub mod public;
+#[doc(hidden)]
 pub mod security;
 
-mod exposition;
-
+#[doc(hidden)]
 pub use exposition::exposition;

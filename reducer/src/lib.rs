@@ -1,6 +1,9 @@
 //! The Betwixt reducer, which sums partial scores and answers reads of one slice of them.
 //!
 //! It knows nothing of the graph or the kernels, and holds nothing that cannot be recomputed.
+//!
+//! This crate exists to build the `betwixt` binary. Its items are hidden, serve only its sibling
+//! crates and their tests, and may change in any release.
 
 mod checkpoint;
 mod coverage;
@@ -11,4 +14,5 @@ mod process;
 mod service;
 mod tally;
 
+#[doc(hidden)]
 pub use process::{Config, run};

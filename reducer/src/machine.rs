@@ -40,7 +40,7 @@ impl Reducer {
     }
 
     /// How many versions have parts in hand and are not applied.
-    pub fn pending(&self) -> usize {
+    pub(crate) fn pending(&self) -> usize {
         self.whole.len() + self.open.as_ref().map_or(0, |(_, coverage)| coverage.pending())
     }
 

@@ -38,7 +38,7 @@ pub struct Config {
     /// The address at which others reach the listener, if it is not the one bound.
     pub advertise: Option<String>,
     pub dialer: Dialer,
-    #[doc(hidden)]
+    /// Tests put a faulty one here.
     pub disk: Disk,
 }
 

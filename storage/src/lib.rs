@@ -1,6 +1,9 @@
-//! What a cluster's processes keep on disk: a [`Folder`] each, and in it a [`Journal`].
+//! What a cluster's processes keep on disk: a locked folder each, and in it a journal.
 //!
 //! Nothing here knows what the stored bytes mean.
+//!
+//! This crate exists to build the `betwixt` binary. Its items are hidden, serve only its sibling
+//! crates and their tests, and may change in any release.
 
 mod folder;
 mod journal;
@@ -8,8 +11,11 @@ mod witness;
 
 use std::{fmt::Display, io, path::Path};
 
-pub use folder::Folder;
-pub use journal::{Contents, Disk, Journal};
+#[doc(hidden)]
+pub use self::{
+    folder::Folder,
+    journal::{Disk, Journal},
+};
 
 /// An error that names its file.
 fn at(path: &Path, kind: io::ErrorKind, reason: impl Display) -> io::Error {

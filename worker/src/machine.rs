@@ -241,7 +241,7 @@ impl Worker {
     }
 
     /// Leaves the rows on disk for a later run.
-    pub fn checkpoint(&mut self) {
+    pub(crate) fn checkpoint(&mut self) {
         self.replica.iter_mut().for_each(Replica::checkpoint);
     }
 

@@ -9,7 +9,11 @@ mod kubernetes;
 mod load;
 mod policy;
 
-pub use autoscaler::{Autoscaler, AutoscalerStatus};
-pub use kubernetes::{ScaleError, StatefulSet};
-pub use load::{Estimator, Load};
-pub use policy::{Bounds, Decision, Policy, Verdict};
+pub use self::{
+    autoscaler::Autoscaler,
+    kubernetes::StatefulSet,
+    load::Estimator,
+    policy::{Bounds, Policy},
+};
+pub(crate) use self::{autoscaler::AutoscalerStatus, load::Load, policy::Verdict};
+use self::{kubernetes::ScaleError, policy::Decision};

@@ -15,12 +15,14 @@ mod scores;
 mod updates;
 
 use betwixt_proto::security::Listener;
-pub use graph::{ScoredEdge, ScoredGraph, ScoredVertex};
-pub use limits::{Limits, NameTooLong, check_names};
-pub use routes::Overview;
 use tokio_util::sync::CancellationToken;
-pub use updates::{Acceptance, StreamPosition};
 
+pub use self::{
+    graph::ScoredGraph,
+    limits::{Limits, check_names},
+    routes::Overview,
+    updates::{Acceptance, StreamPosition},
+};
 use crate::{Coordinator, metrics::Monitor};
 
 /// What users see of a coordinator.

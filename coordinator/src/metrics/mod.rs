@@ -4,6 +4,6 @@ mod deadlines;
 mod instruments;
 mod monitor;
 
-pub use deadlines::{Deadlines, Outcome};
-pub(crate) use monitor::Timing;
-pub use monitor::{Monitor, Report};
+use self::deadlines::Outcome;
+pub(crate) use self::monitor::{Report, Timing};
+pub use self::{deadlines::Deadlines, monitor::Monitor};

@@ -70,7 +70,7 @@ impl Monitor {
     }
 
     /// The coordinator's status, and how it is keeping up.
-    pub fn report(&self) -> (Status, Report) {
+    pub(crate) fn report(&self) -> (Status, Report) {
         let (record, status) = current(&self.record, &self.coordinator);
         let report = record.report(&status);
         (status, report)

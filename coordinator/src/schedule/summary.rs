@@ -9,18 +9,18 @@ use crate::{ReadError, ReducerStatus, Status, WorkerState, WorkerStatus};
 impl Scheduler {
     /// How many accepted updates wait to be published. While the kernel refuses the graph none
     /// counts, or a full backlog could shut out the update that mends it.
-    pub fn backlog(&self) -> u64 {
+    pub(crate) fn backlog(&self) -> u64 {
         if self.refusal().is_some() { 0 } else { self.history.accepted().0 - self.floor.0 }
     }
 
     /// Why the latest accepted version will never be published.
-    pub fn refusal(&self) -> Option<&str> {
+    pub(crate) fn refusal(&self) -> Option<&str> {
         let (version, reason) = self.failure.as_ref()?;
         (*version >= self.history.accepted()).then_some(reason)
     }
 
     /// The published version, if every reducer can answer for it now.
-    pub fn readable(&self) -> Result<Mark, ReadError> {
+    pub(crate) fn readable(&self) -> Result<Mark, ReadError> {
         let present = || self.reducers.iter().flatten();
         let (live, all) = (present().count(), self.reducers.len());
         let is_held = |mark: &Mark| present().all(|r| r.reached >= Some(Version(mark.version)));
@@ -39,7 +39,7 @@ impl Scheduler {
         self.reducers.iter().flatten().map(|reducer| reducer.url.clone()).collect()
     }
 
-    pub fn status(&self) -> Status {
+    pub(crate) fn status(&self) -> Status {
         let mut workers: Vec<_> = self.workers.values().map(|w| self.worker_status(w)).collect();
         workers.sort_by(|a, b| a.id.cmp(&b.id));
         let reducers = self.reducers.iter().enumerate().filter_map(|(slice, reducer)| {
@@ -62,7 +62,7 @@ impl Scheduler {
         }
     }
 
-    pub fn set_desired_workers(&mut self, count: usize) {
+    pub(crate) fn set_desired_workers(&mut self, count: usize) {
         self.config.workers = count;
     }
 

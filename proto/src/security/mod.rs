@@ -10,7 +10,7 @@ mod token;
 
 use std::{io, net::SocketAddr, path::PathBuf};
 
-pub use dialer::{Channel, Credentials, Dialer};
+pub use dialer::{Channel, Dialer};
 pub use gate::discard_body;
 pub use listener::{Access, Listener};
 pub use tls::{Authority, Identity, install_cryptography};
