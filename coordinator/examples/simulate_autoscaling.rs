@@ -1,10 +1,11 @@
 //! Drives the real estimator, policy and deadline accounting with a simulated cluster.
 //!
 //! `bench/autoscale.py` writes a scenario as JSON to standard input and reads one result per fleet.
-//! The simulated cluster takes updates one at a time, each in exactly `t_S·n/p + t_M`.
+//! The simulated cluster takes updates one at a time, each in `t_S·n/p + t_M`.
 
 use std::{collections::VecDeque, error::Error, io, time::Duration};
 
+use betwixt_common::Version;
 use betwixt_coordinator::{
     autoscale::{Estimator, Policy},
     metrics::Deadlines,
@@ -51,22 +52,24 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 fn simulate(scenario: &Scenario, mut policy: Policy, mut deadlines: Deadlines) -> Report {
     let Scenario { sources, source_seconds, merge_seconds, start_seconds, .. } = *scenario;
-    let work = source_seconds * sources as f64;
     let (mut estimator, mut report) = (Estimator::default(), Report::default());
     let first = policy.decide(Duration::ZERO, &estimator.load(Duration::ZERO, sources));
     // When each worker is ready, oldest first.
     let mut fleet = vec![0.0; first.workers];
     let mut arrivals: VecDeque<f64> = scenario.arrivals.iter().copied().collect();
     let (mut tick, mut waiting, mut latencies) = (1.0_f64, 0_u64, Vec::new());
-    // When the update in hand is done, and how many workers share it.
+    let mut version = Version(0);
+    // When the update in hand is done, and how many sources each worker has.
     let mut in_hand: Option<(f64, usize)> = None;
     while !arrivals.is_empty() || in_hand.is_some() {
         let arrival = arrivals.front().copied().unwrap_or(f64::INFINITY);
         let now = tick.min(arrival).min(in_hand.map_or(f64::INFINITY, |(done, _)| done));
         let clock = Duration::from_secs_f64(now);
-        if let Some((_, workers)) = in_hand.take_if(|(done, _)| *done == now) {
-            estimator.computed(sources, sources, work);
-            estimator.published(clock, 1, workers);
+        if let Some((_, held)) = in_hand.take_if(|(done, _)| *done == now) {
+            version = version.next();
+            // Every worker takes as long, so one report stands for them all.
+            estimator.computed(version, held, held, source_seconds * held as f64);
+            estimator.published(clock, version, 1);
             for outcome in deadlines.published(clock, 1) {
                 report.missed += u64::from(outcome.delay.is_some());
                 report.delay_seconds += outcome.delay.unwrap_or_default().as_secs_f64();
@@ -87,8 +90,8 @@ fn simulate(scenario: &Scenario, mut policy: Policy, mut deadlines: Deadlines) -
             tick += 1.0;
         }
         if in_hand.is_none() && waiting > 0 {
-            let workers = fleet.partition_point(|&ready| ready <= now);
-            in_hand = Some((now + work / workers as f64 + merge_seconds, workers));
+            let held = sources.div_ceil(fleet.partition_point(|&ready| ready <= now));
+            in_hand = Some((now + source_seconds * held as f64 + merge_seconds, held));
             waiting -= 1;
         }
     }

@@ -1,6 +1,6 @@
 //! What a coordinator tells of itself: its state now, and events as they happen.
 
-use std::{sync::Arc, time::Instant};
+use std::time::Instant;
 
 use betwixt_common::Version;
 use serde::{Deserialize, Serialize};
@@ -85,13 +85,10 @@ pub enum Observation {
     Published { version: Version, at: Instant },
     /// A worker did its part of one update. Recomputing, redoing and building rows are left out.
     Computed {
-        worker: Arc<str>,
         version: Version,
         /// The time in the kernel.
         seconds: f64,
         sources: usize,
-        /// The size of the deltas sent.
-        bytes: u64,
         /// Whether the worker had all the rows that it means to store.
         warm: bool,
     },

@@ -16,7 +16,7 @@ use tokio::sync::mpsc::UnboundedReceiver;
 
 use super::{Deadlines, instruments::Instruments};
 use crate::{
-    Coordinator, Observation, Status, WorkerState,
+    Coordinator, Observation, Status,
     autoscale::{AutoscalerStatus, Estimator, Load},
 };
 
@@ -101,12 +101,10 @@ impl Monitor {
 fn current<'a>(record: &'a Mutex<Record>, of: &Coordinator) -> (MutexGuard<'a, Record>, Status) {
     let mut record = record.lock().expect("nothing panics while it holds the record");
     let status = of.status();
-    let active = status.workers.iter().filter(|worker| worker.state == WorkerState::Active);
-    let workers = active.filter(|worker| worker.sources > 0).count();
     while let Ok(observation) = record.observations.try_recv() {
-        record.take(observation, status.vertices, workers);
+        record.take(observation, status.vertices);
     }
-    if !status.ready || workers == 0 {
+    if !status.ready || status.workers.iter().all(|worker| worker.sources == 0) {
         let now = record.origin.elapsed();
         record.estimator.stalled(now);
     }
@@ -143,18 +141,16 @@ impl Record {
         }
     }
 
-    fn take(&mut self, observation: Observation, vertices: usize, workers: usize) {
+    fn take(&mut self, observation: Observation, vertices: usize) {
         match observation {
             Observation::Accepted { version, count, at } => {
                 self.judged.get_or_insert(Version(version.0 - count));
                 self.estimator.arrived(at - self.origin, count);
                 self.deadlines.arrived(at - self.origin, count);
             }
-            Observation::Published { version, at } => {
-                self.publish(version, at - self.origin, workers);
-            }
-            Observation::Computed { seconds, sources, warm, .. } => {
-                self.estimator.computed(sources, vertices, seconds);
+            Observation::Published { version, at } => self.publish(version, at - self.origin),
+            Observation::Computed { version, seconds, sources, warm } => {
+                self.estimator.computed(version, sources, vertices, seconds);
                 if !warm {
                     self.estimator.rebuilding(self.origin.elapsed());
                 }
@@ -162,11 +158,11 @@ impl Record {
         }
     }
 
-    fn publish(&mut self, version: Version, now: Duration, workers: usize) {
+    fn publish(&mut self, version: Version, now: Duration) {
         let since = |earlier: Option<Version>| earlier.map(|it| version.0.saturating_sub(it.0));
         let count = since(self.judged).unwrap_or(0);
         self.instruments.published += since(self.published.replace(version)).unwrap_or(count);
-        self.estimator.published(now, count, workers);
+        self.estimator.published(now, version, count);
         let Some(judged) = &mut self.judged else { return };
         for outcome in self.deadlines.published(now, count) {
             self.instruments.record(&outcome);
@@ -215,7 +211,7 @@ mod tests {
             Observation::Published { version: Version(45), at: at(3) },
             Observation::Published { version: Version(53), at: at(4) },
         ] {
-            record.take(observation, 10, 1);
+            record.take(observation, 10);
         }
         assert_eq!((record.instruments.published, record.instruments.missed), (13, 2));
         let timings = record.timings.iter().map(|it| (it.version.0, it.latency_seconds, it.late));

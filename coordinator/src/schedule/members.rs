@@ -1,6 +1,6 @@
 //! Workers and reducers: joining, reporting, draining and going.
 
-use std::{sync::Arc, time::Duration};
+use std::time::Duration;
 
 use betwixt_common::Version;
 use betwixt_proto::cluster::{
@@ -16,7 +16,7 @@ const ID_TAKEN: &str = "a live process has the same id";
 
 #[derive(Default)]
 pub(super) struct Worker {
-    pub(super) id: Arc<str>,
+    pub(super) id: String,
     /// What it was last told to answer for.
     pub(super) ranges: RangeSet,
     /// How many vertices those held at the last count.
@@ -72,7 +72,7 @@ impl Scheduler {
         session: Session,
         hello: worker_report::Hello,
     ) -> Result<(), &'static str> {
-        if self.workers.values().any(|worker| *worker.id == hello.id) {
+        if self.workers.values().any(|worker| worker.id == hello.id) {
             return Err(ID_TAKEN);
         }
         let known = self.history.recognise(hello.mark);
@@ -97,7 +97,7 @@ impl Scheduler {
         };
         self.actions.extend(orders.into_iter().map(|order| Action::Worker(session, order)));
         let prefers = RangeSet::from_bytes(&hello.ranges).unwrap_or_default();
-        let worker = Worker { id: hello.id.into(), prefers, version, ..Worker::default() };
+        let worker = Worker { id: hello.id, prefers, version, ..Worker::default() };
         self.workers.insert(session, worker);
         self.proceed();
         Ok(())
@@ -142,14 +142,12 @@ impl Scheduler {
         if done.epoch == self.epoch.id {
             worker.finished = Some(version);
         }
-        let Done { seconds, bytes, warm, .. } = *done;
+        let Done { seconds, warm, .. } = *done;
         let sources = worker.sources;
         match done.work() {
             Work::Scored => {
                 self.pace.time_update(done);
-                let worker = worker.id.clone();
-                let computed =
-                    Observation::Computed { worker, version, seconds, sources, bytes, warm };
+                let computed = Observation::Computed { version, seconds, sources, warm };
                 self.actions.push(Action::Observe(computed));
             }
             Work::Recomputed => {
@@ -216,7 +214,7 @@ impl Scheduler {
 
     /// Starts or calls off the draining of a worker.
     pub fn set_draining(&mut self, id: &str, is_draining: bool) {
-        for worker in self.workers.values_mut().filter(|worker| *worker.id == *id) {
+        for worker in self.workers.values_mut().filter(|worker| worker.id == id) {
             worker.is_draining = is_draining || worker.is_leaving;
             self.epoch.members_changed = true;
         }

@@ -74,7 +74,7 @@ impl Scheduler {
             (false, false) => WorkerState::Joining,
         };
         WorkerStatus {
-            id: worker.id.to_string(),
+            id: worker.id.clone(),
             state,
             sources: self.history.sources_in(&worker.ranges),
             ranges: worker.ranges.len(),
