@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// Unbounded, so that no peer can hold up the scheduler. A silent one's is dropped after a lease.
-type Outbox<Order> = mpsc::UnboundedSender<Result<Order, Status>>;
+pub(crate) type Outbox<Order> = mpsc::UnboundedSender<Result<Order, Status>>;
 
 pub(crate) struct Hub {
     state: Mutex<State>,

@@ -6,7 +6,7 @@ use std::sync::{
 };
 
 use betwixt_proto::cluster::{
-    Malformed, ReducerOrder, ReducerReport, WorkerOrder, WorkerReport,
+    Malformed, RELEASE, ReducerOrder, ReducerReport, WorkerOrder, WorkerReport,
     coordination_server::Coordination, reducer_report, worker_report,
 };
 use tokio::sync::mpsc;
@@ -14,7 +14,7 @@ use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::{
-    hub::Hub,
+    hub::{Hub, Outbox, State},
     schedule::{Scheduler, Session},
 };
 
@@ -30,8 +30,21 @@ impl Sessions {
         Self { hub, opened: AtomicU64::new(0) }
     }
 
-    fn next(&self) -> Session {
-        Session(self.opened.fetch_add(1, Relaxed))
+    /// Opens a session for a member of this release, if `join` admits it.
+    fn open<Order>(
+        &self,
+        release: String,
+        join: impl FnOnce(&mut State, Session, Outbox<Order>) -> Result<(), &'static str>,
+    ) -> Result<(Session, Response<Orders<Order>>), Status> {
+        if release != RELEASE {
+            return Err(Status::failed_precondition(format!(
+                "the coordinator is betwixt {RELEASE} and this is {release}; run one release everywhere"
+            )));
+        }
+        let session = Session(self.opened.fetch_add(1, Relaxed));
+        let (outbox, orders) = mpsc::unbounded_channel();
+        self.hub.with(|state| join(state, session, outbox)).map_err(Status::failed_precondition)?;
+        Ok((session, Response::new(orders.into())))
     }
 
     /// Passes a member's reports to the scheduler until they end.
@@ -68,19 +81,16 @@ impl Coordination for Sessions {
         let mut reports = request.into_inner();
         let first = reports.message().await?.and_then(|first| first.report);
         let Some(worker_report::Report::Hello(hello)) = first else { Err(Malformed("hello"))? };
-        let (session, id) = (self.next(), hello.id.clone());
-        let (outbox, orders) = mpsc::unbounded_channel();
-        let admission = self.hub.with(|state| {
-            state
-                .scheduler
-                .worker_joins(session, hello)
-                .map(|()| state.workers.insert(session, outbox))
-        });
-        admission.map_err(Status::failed_precondition)?;
+        let id = hello.id.clone();
+        let (session, orders) = self.open(hello.release.clone(), |state, session, outbox| {
+            state.scheduler.worker_joins(session, hello)?;
+            state.workers.insert(session, outbox);
+            Ok(())
+        })?;
         self.relay(("worker", id, session), reports, move |scheduler, WorkerReport { report }| {
             report.into_iter().for_each(|report| scheduler.worker_reports(session, report));
         });
-        Ok(Response::new(orders.into()))
+        Ok(orders)
     }
 
     async fn reduce(
@@ -90,15 +100,12 @@ impl Coordination for Sessions {
         let mut reports = request.into_inner();
         let first = reports.message().await?.and_then(|first| first.report);
         let Some(reducer_report::Report::Hello(hello)) = first else { Err(Malformed("hello"))? };
-        let (session, id) = (self.next(), hello.id.clone());
-        let (outbox, orders) = mpsc::unbounded_channel();
-        let admission = self.hub.with(|state| {
-            state
-                .scheduler
-                .reducer_joins(session, hello)
-                .map(|()| state.reducers.insert(session, outbox))
-        });
-        admission.map_err(Status::failed_precondition)?;
+        let id = hello.id.clone();
+        let (session, orders) = self.open(hello.release.clone(), |state, session, outbox| {
+            state.scheduler.reducer_joins(session, hello)?;
+            state.reducers.insert(session, outbox);
+            Ok(())
+        })?;
         self.relay(
             ("reducer", id, session),
             reports,
@@ -106,6 +113,6 @@ impl Coordination for Sessions {
                 report.into_iter().for_each(|report| scheduler.reducer_reports(session, report));
             },
         );
-        Ok(Response::new(orders.into()))
+        Ok(orders)
     }
 }

@@ -16,6 +16,10 @@ mod generated {
     tonic::include_proto!("betwixt.cluster.v1");
 }
 
+/// What a hello must name. Two releases may divide an update among the sources differently, and
+/// their parts would then not sum to it.
+pub const RELEASE: &str = env!("CARGO_PKG_VERSION");
+
 /// A message that does not mean what its type promises.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("malformed {0}")]

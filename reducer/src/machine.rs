@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use betwixt_common::{Delta, Scores};
 use betwixt_proto::cluster::{
-    Malformed, Part, ReadRequest, Slice,
+    Malformed, Part, RELEASE, ReadRequest, Slice,
     reducer_order::{Begin, Order},
     reducer_report::{Hello, Report, Whole},
 };
@@ -49,7 +49,7 @@ impl Reducer {
         self.open = None;
         self.whole.clear();
         let (slice, mark) = self.tally.as_ref().map(|tally| (tally.slice, tally.mark)).unzip();
-        Hello { id, url, slice, mark }
+        Hello { id, url, slice, mark, release: RELEASE.to_owned() }
     }
 
     /// Carries out an order, and gives the answer if it has one.

@@ -8,6 +8,6 @@ pub enum Error {
     Engine(#[from] betwixt_engine::Error),
     #[error(transparent)]
     Io(#[from] std::io::Error),
-    #[error("the coordinator sent a {0}; run the same release everywhere")]
+    #[error("the coordinator sent a {0}")]
     Protocol(#[from] betwixt_proto::cluster::Malformed),
 }

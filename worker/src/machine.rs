@@ -8,7 +8,7 @@ use std::{collections::VecDeque, mem, sync::Arc, time::Instant};
 use betwixt_common::{Delta, Update};
 use betwixt_engine::{Options, Progress, Shard, StoreStats};
 use betwixt_proto::cluster::{
-    GraphChunk, Malformed, Mark, Part, RangeSet, split,
+    GraphChunk, Malformed, Mark, Part, RELEASE, RangeSet, split,
     worker_order::{Assign, Load, Order, assign::Opening, updates::Mode},
     worker_report::{Done, Failed, Hello, Report, done::Work},
 };
@@ -71,7 +71,7 @@ impl Worker {
     /// Forgets the last session's orders, and says what is left.
     pub fn hello(&mut self, id: String) -> Hello {
         (self.rewound, self.chunks, self.tasks, self.duty) = Default::default();
-        Hello { id, mark: self.mark(), ranges: self.held.to_bytes() }
+        Hello { id, mark: self.mark(), ranges: self.held.to_bytes(), release: RELEASE.to_owned() }
     }
 
     /// Queues an order.

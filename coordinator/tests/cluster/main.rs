@@ -7,5 +7,6 @@ mod elasticity;
 mod formats;
 mod limits;
 mod reading;
+mod releases;
 mod rig;
 mod simulation;

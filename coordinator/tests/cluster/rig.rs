@@ -100,7 +100,7 @@ pub struct Rig {
     pub workers: Vec<Running<Result<(), betwixt_worker::Error>>>,
     pub reducers: Vec<Running<std::io::Result<()>>>,
     running: Running<()>,
-    address: String,
+    pub address: String,
     root: PathBuf,
 }
 
