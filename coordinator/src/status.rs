@@ -61,6 +61,9 @@ pub enum WorkerState {
     Draining,
     /// Can be stopped at no cost.
     Drained,
+    /// What a client makes of a later release's state.
+    #[serde(other)]
+    Unknown,
 }
 
 /// A live reducer.

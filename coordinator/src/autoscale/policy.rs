@@ -75,6 +75,9 @@ pub enum Verdict {
     Lull,
     Backlog,
     ScaleDown,
+    /// What a client makes of a later release's verdict.
+    #[serde(other)]
+    Unknown,
 }
 
 impl fmt::Display for Verdict {
@@ -92,6 +95,7 @@ impl fmt::Display for Verdict {
             Self::Lull => "fewer workers would do; waiting to see whether that lasts",
             Self::Backlog => "fewer workers would do once the backlog is gone",
             Self::ScaleDown => "fewer workers have been enough for a while",
+            Self::Unknown => "unknown",
         })
     }
 }

@@ -1,5 +1,6 @@
 //! What happens when two releases meet.
 
+use betwixt_coordinator::{WorkerState, front::Overview};
 use betwixt_proto::{
     cluster::{
         RELEASE, ReducerReport, WorkerReport, coordination_client::CoordinationClient,
@@ -7,6 +8,7 @@ use betwixt_proto::{
     },
     security::Dialer,
 };
+use serde_json::json;
 use tempfile::tempdir;
 
 use crate::rig::{Rig, Workload, config};
@@ -29,4 +31,24 @@ async fn members_of_another_release_are_turned_away() {
         assert!(refusal.message().contains(&format!("{RELEASE} and this is 0.0.1")), "{refusal}");
     }
     rig.stop().await;
+}
+
+#[test]
+fn a_client_reads_a_status_with_fields_and_values_that_it_does_not_know() {
+    let worker = json!({
+        "id": "w", "state": "later", "sources": 5, "ranges": 1024, "version": 2, "rows": 5,
+        "rows_reused": 0, "later": 1,
+    });
+    let autoscaler = json!({
+        "min": 1, "max": 4, "workers": 1, "verdict": "later", "update_seconds": 0.1, "reason": "",
+    });
+    let status = json!({
+        "accepted": 2, "published": 2, "ready": true, "epoch": 1, "vertices": 5, "edges": 4,
+        "desired_workers": 1, "workers": [worker], "desired_reducers": 1, "reducers": [],
+        "recomputations": 1, "autoscaler": autoscaler, "directed": false, "weighted": false,
+        "kernel": "later", "max_request_bytes": 1024, "later": 1,
+    });
+    let overview: Overview = serde_json::from_value(status).unwrap();
+    assert_eq!(overview.status.workers[0].state, WorkerState::Unknown);
+    assert_eq!(overview.report.autoscaler.unwrap().decision.workers, 1);
 }
