@@ -3,12 +3,20 @@
 use std::{fs, path::Path};
 
 use betwixt_common::{NamedUpdate, Version};
-use betwixt_coordinator::{Position, Submission, SubmitError};
+use betwixt_coordinator::{
+    Position, Submission, SubmitError,
+    front::{Front, Limits},
+    metrics::Monitor,
+};
 use tempfile::tempdir;
+use tokio::{
+    io::{AsyncReadExt, AsyncWriteExt},
+    net::TcpStream,
+};
 
 use crate::{
     disk::FaultyDisk,
-    rig::{Rig, Workload, config, until},
+    rig::{Rig, Running, Workload, config, until},
 };
 
 async fn start_on(disk: &FaultyDisk, workload: &Workload, root: &Path) -> Rig {
@@ -100,6 +108,38 @@ async fn a_full_disk_refuses_updates_and_goes_on_serving() {
     rig.stop().await;
     let rig = start_on(&disk, &workload, root.path()).await;
     rig.check(&workload, 20).await;
+    rig.stop().await;
+}
+
+#[tokio::test]
+async fn a_failing_disk_is_a_507_over_http_until_it_works_again() {
+    let (root, workload) = (tempdir().unwrap(), Workload::new(30, 0));
+    let disk = FaultyDisk::default();
+    let rig = start_on(&disk, &workload, root.path()).await;
+    let (monitor, mut address) = (Monitor::start(&rig.coordinator, None), String::new());
+    let front = Running::start(|listener, shutdown| {
+        address = listener.address().to_string();
+        Front::new(monitor, Limits::default(), shutdown).serve(listener)
+    });
+    let front = front.await;
+    let ask = async |request: &str, body: &str| {
+        let mut stream = TcpStream::connect(&address).await.unwrap();
+        let request = format!("{request} HTTP/1.0\r\nContent-Length: {}\r\n\r\n{body}", body.len());
+        stream.write_all(request.as_bytes()).await.unwrap();
+        let mut answer = String::new();
+        stream.read_to_string(&mut answer).await.unwrap();
+        answer
+    };
+
+    disk.platter().failing_syncs = 1;
+    let refusal = ask("POST /v1/updates", "+ a b").await;
+    let cause = r#""error":"the log cannot be written"#;
+    assert!(refusal.starts_with("HTTP/1.0 507") && refusal.contains(cause), "{refusal}");
+    assert!(ask("GET /v1/status", "").await.contains(cause));
+    assert!(ask("GET /v1/vertices/0?min_version=0", "").await.starts_with("HTTP/1.0 200"));
+    let receipt = ask("POST /v1/updates", "+ a b").await;
+    assert!(receipt.ends_with(r#"{"version":1,"accepted":1,"unchanged":0}"#), "{receipt}");
+    front.stop().await;
     rig.stop().await;
 }
 

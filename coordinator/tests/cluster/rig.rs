@@ -73,7 +73,7 @@ pub struct Running<Outcome> {
 }
 
 impl<Outcome: Send + 'static> Running<Outcome> {
-    async fn start<F>(run: impl FnOnce(Listener, CancellationToken) -> F) -> Self
+    pub async fn start<F>(run: impl FnOnce(Listener, CancellationToken) -> F) -> Self
     where
         F: Future<Output = Outcome> + Send + 'static,
     {

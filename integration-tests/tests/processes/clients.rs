@@ -6,7 +6,7 @@ use std::{
 };
 
 use betwixt_integration_tests::{Api, Process, Served, Workload, run, unused_address, wait_until};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 #[test]
 fn they_report_what_the_server_holds() {
@@ -65,6 +65,23 @@ fn a_replay_holds_each_update_until_its_time() {
     api.scores(2);
     assert!(send.is_running());
     assert_eq!(api.count("accepted"), 2);
+}
+
+#[test]
+fn sorting_by_time_decides_the_order_and_needs_every_time() {
+    let Served { api, .. } = &Served::empty(&[]);
+    let send = |text: &str| {
+        let mut send = Process::client(&mut api.command(&["send", "-", "--sort-by-time"]));
+        send.write(text);
+        send.finish()
+    };
+    send("+ a b @10\n+ b c\n").assert_refused("line 2: this update has no time");
+    assert_eq!(api.count("accepted"), 0);
+
+    // As written these leave only a-b. Equal times keep their order.
+    send("- a b @30\n+ b c @40\n+ a b @20\n- b c @10\n+ c d @50\n- c d @50\n").success();
+    let edges = json!([{"source": "b", "target": "c", "betweenness": 1.0}]);
+    assert_eq!(api.scores(6)["edges"], edges);
 }
 
 #[test]

@@ -122,7 +122,7 @@ fn it_reports_health_and_describes_itself() {
     });
 }
 
-async fn until_serving(health: &mut HealthClient<Channel>, service: HealthCheckRequest) {
+pub async fn until_serving(health: &mut HealthClient<Channel>, service: HealthCheckRequest) {
     let is_serving = |answer: tonic::Response<tonic_health::pb::HealthCheckResponse>| {
         answer.get_ref().status() == ServingStatus::Serving
     };

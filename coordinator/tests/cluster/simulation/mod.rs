@@ -3,6 +3,7 @@
 //! Only the clock, the network and the disks are made up. Faults strike for a while and then stop.
 //! Every read must match the oracle, no version may go back, and the last one must be published.
 
+mod catch_up;
 mod faults;
 mod network;
 mod truth;
@@ -30,7 +31,11 @@ type Tally = BTreeMap<&'static str, u64>;
 /// Runs a seed on one thread, so that the kernel's parallel loops cost no wake-ups.
 fn run(seed: u64, guards: Guards) -> Result<Tally, Violation> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    pool.install(|| World::new(seed, guards).run())
+    pool.install(|| {
+        let mut world = World::new(seed, guards);
+        world.plan(seed);
+        world.run()
+    })
 }
 
 #[test]

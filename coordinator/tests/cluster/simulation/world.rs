@@ -57,6 +57,9 @@ pub struct World {
     pub reducers: Vec<ReducerProcess>,
     /// The answers to the read in progress.
     pub reading: Option<Vec<Option<Delta>>>,
+    /// What the workers report, since measured times would make a seed run differently each time.
+    pub update_seconds: f64,
+    pub recompute_seconds: f64,
     published: u64,
     checked: Option<u64>,
 }
@@ -95,7 +98,7 @@ impl World {
             |_| ReducerProcess { reducer: reducer(), session: None, saved: None, wakes: 0 };
         let reducers = (0..config.reducers).map(reducer).collect();
         let (sessions, reading, published, checked) = Default::default();
-        let mut world = Self {
+        Self {
             network,
             truth,
             guards,
@@ -107,12 +110,13 @@ impl World {
             reading,
             published,
             checked,
-        };
-        world.plan(seed);
-        world
+            update_seconds: 0.01,
+            recompute_seconds: 0.01,
+        }
     }
 
-    pub fn run(mut self) -> Result<Tally, Violation> {
+    /// Runs until the last version is read, and says what has happened since the last run.
+    pub fn run(&mut self) -> Result<Tally, Violation> {
         while self.network.now < CALM || self.checked != Some(self.truth.log.len() as u64) {
             if self.network.now > END {
                 return Err(Violation::Stuck);
@@ -138,7 +142,7 @@ impl World {
             }
             self.carry_out_actions()?;
         }
-        Ok(self.network.tally)
+        Ok(std::mem::take(&mut self.network.tally))
     }
 
     fn carry_out_actions(&mut self) -> Result<(), Violation> {
@@ -278,8 +282,10 @@ impl World {
                 }
                 Output::Report(mut report) => {
                     if let worker_report::Report::Done(done) = &mut report {
-                        // Measured times would make a seed run differently each time.
-                        done.seconds = 0.01;
+                        done.seconds = match done.work() {
+                            Work::Recomputed => self.recompute_seconds,
+                            _ => self.update_seconds,
+                        };
                         match done.work() {
                             Work::Redone => network.count("version redone"),
                             Work::Recomputed => network.count("recomputation"),
