@@ -160,7 +160,9 @@ impl Server {
         query: &[(&str, String)],
         min_version: Option<Version>,
     ) -> Result<Response> {
-        self.persist(|| self.client.get(self.url(&["watch"], query, min_version)), Ok)
+        let mut url = self.url(&["watch"], query, None);
+        url.query_pairs_mut().extend_pairs(min_version.map(|at| ("min_version", at.to_string())));
+        self.persist(|| self.client.get(url.clone()), Ok)
     }
 
     fn read_bytes(

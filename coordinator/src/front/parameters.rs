@@ -49,9 +49,12 @@ impl Parameters {
 
     /// Refuses whatever has not been taken.
     pub fn finish(self) -> Result<(), Refusal> {
-        self.0.first().map_or(Ok(()), |(name, _)| {
-            Err(Kind::BadInput.because(format!("the parameter {name:?} is unknown or repeated")))
-        })
+        self.0.first().map_or(Ok(()), |(name, _)| Err(unknown(name)))
+    }
+
+    /// Refuses a parameter of other reads, so that it stays free to get a meaning on this one.
+    pub fn without(mut self, name: &str) -> Result<Self, Refusal> {
+        self.text(name).map_or(Ok(self), |_| Err(unknown(name)))
     }
 
     /// The remaining parameters, as those of a read.
@@ -75,6 +78,10 @@ impl Parameters {
         let wrong = || Kind::BadInput.because(format!("{name} must be {expected}, not {text:?}"));
         parse(&text).map(Some).ok_or_else(wrong)
     }
+}
+
+fn unknown(name: &str) -> Refusal {
+    Kind::BadInput.because(format!("the parameter {name:?} is unknown or repeated"))
 }
 
 impl<S: Sync> FromRequestParts<S> for Parameters {

@@ -95,7 +95,7 @@ pub(super) async fn vertex(
         #[serde(skip_serializing_if = "Option::is_none")]
         estimate: Option<String>,
     }
-    let (version, betweenness) = front.vertex(&name, parameters.reading()?).await?;
+    let (version, betweenness) = front.vertex(&name, parameters.without("top")?.reading()?).await?;
     let estimate = front.coordinator.settings().estimate();
     Ok(Json(Vertex { version, vertex: &name, betweenness, estimate }).into_response())
 }
@@ -113,7 +113,7 @@ pub(super) async fn watch(
     State(front): State<Front>,
     parameters: Parameters,
 ) -> Result<Response, Refusal> {
-    let events = front.watch(parameters.reading()?)?.map(|leaders| {
+    let events = front.watch(parameters.without("timeout")?.reading()?)?.map(|leaders| {
         let event = Event::default().json_data(List::of(&leaders, Listing::Both));
         Ok::<_, Infallible>(event.expect("scores serialise").id(leaders.version.to_string()))
     });

@@ -39,6 +39,8 @@ fn bad_requests_are_refused_whole_with_their_cause() {
         .assert_refused(400, "at most");
     api.get("/v1/vertices?top=-1").assert_refused(400, "top must be");
     api.get("/v1/vertices?min-version=1").assert_refused(400, "min-version");
+    api.get("/v1/vertices/a?top=1").assert_refused(400, "top");
+    api.get("/v1/watch?timeout=1").assert_refused(400, "timeout");
     api.get("/v1/vertices/%ff").assert_refused(400, "UTF-8");
     api.get("/v1/updates").assert_refused(405, "GET");
     api.get("/v2/vertices").assert_refused(404, "no route");
