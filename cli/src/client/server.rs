@@ -21,7 +21,10 @@ use reqwest::{
 };
 use serde::{Deserialize, de::DeserializeOwned};
 
-use crate::{flags::public::token, terminal::note};
+use crate::{
+    flags::public::{TOKEN_VARIABLE, token},
+    terminal::note,
+};
 
 const PATIENCE: Duration = Duration::from_secs(300);
 /// Enough for a server that was started a moment ago, and little for a mistyped address.
@@ -39,7 +42,7 @@ pub struct ServerFlags {
     #[arg(long, env = "BETWIXT_SERVER", value_name = "URL", default_value = "127.0.0.1:7070")]
     server: String,
     /// The server's token; prefer the variable, which other users cannot see
-    #[arg(long, env = "BETWIXT_TOKEN", hide_env_values = true, allow_hyphen_values = true)]
+    #[arg(long, env = TOKEN_VARIABLE, hide_env_values = true, allow_hyphen_values = true)]
     token: Option<String>,
     /// Trust the certificates in this PEM file in place of the system's
     #[arg(long, env = "BETWIXT_TLS_CA", value_name = "FILE")]
@@ -52,7 +55,7 @@ pub struct ServerFlags {
 impl ServerFlags {
     pub fn connect(&self) -> Result<Server> {
         let authority = self.tls_ca.as_deref().map(Authority::load).transpose()?;
-        let dialer = Dialer { token: token(self.token.as_deref())?, authority };
+        let dialer = Dialer { token: token(self.token.as_deref(), TOKEN_VARIABLE)?, authority };
         let mut server = Server::new(&self.server, dialer)?;
         server.patience = self.retry_for.map(Duration::from_secs);
         Ok(server)

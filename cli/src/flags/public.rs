@@ -9,7 +9,7 @@ use clap::Args;
 
 use super::engine::byte_size;
 
-const TOKEN_VARIABLE: &str = "BETWIXT_TOKEN";
+pub const TOKEN_VARIABLE: &str = "BETWIXT_TOKEN";
 
 /// Where the HTTP routes and the public gRPC service listen, and whom they let in.
 #[derive(Args, Clone)]
@@ -42,13 +42,13 @@ impl PublicFlags {
         }
         let files = self.tls_cert.as_deref().zip(self.tls_key.as_deref());
         let identity = files.map(|(chain, key)| Identity::load(chain, key)).transpose()?;
-        let token = token(self.token.as_deref())?;
+        let token = token(self.token.as_deref(), TOKEN_VARIABLE)?;
         let access = Access { token, token_variable: TOKEN_VARIABLE, identity, insecure };
         Ok((Listener::bind(&self.listen, access).await?, limits))
     }
 }
 
 /// Parsed here because clap would print a value that it refuses. An empty variable is no token.
-pub fn token(text: Option<&str>) -> Result<Option<Token>> {
-    text.filter(|text| !text.is_empty()).map(str::parse).transpose().context(TOKEN_VARIABLE)
+pub fn token(text: Option<&str>, variable: &'static str) -> Result<Option<Token>> {
+    text.filter(|text| !text.is_empty()).map(str::parse).transpose().context(variable)
 }

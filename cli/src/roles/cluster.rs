@@ -2,14 +2,16 @@
 
 use std::{env, fs, path::PathBuf, process};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use betwixt_proto::security::{Access, Authority, Dialer, Identity, Token};
 use clap::{
     Args,
     builder::{BoolishValueParser, NonEmptyStringValueParser},
 };
 
-const TOKEN_VARIABLE: &str = "BETWIXT_CLUSTER_TOKEN";
+use crate::flags::public::token;
+
+pub const CLUSTER_TOKEN_VARIABLE: &str = "BETWIXT_CLUSTER_TOKEN";
 
 /// Where a coordinator listens for the other roles unless told otherwise.
 pub const CLUSTER_ADDRESS: &str = "127.0.0.1:7071";
@@ -19,7 +21,7 @@ pub const CLUSTER_ADDRESS: &str = "127.0.0.1:7071";
 #[command(next_help_heading = "Cluster security")]
 pub struct TrustFlags {
     /// The token that all roles share; prefer the variable, which other users cannot see
-    #[arg(long, env = TOKEN_VARIABLE, hide_env_values = true, allow_hyphen_values = true)]
+    #[arg(long, env = CLUSTER_TOKEN_VARIABLE, hide_env_values = true, allow_hyphen_values = true)]
     #[arg(value_name = "TOKEN")]
     cluster_token: Option<String>,
     /// Serve the other roles over TLS, with the certificate chain in this PEM file
@@ -44,7 +46,7 @@ impl TrustFlags {
         let files = self.cluster_tls_cert.as_deref().zip(self.cluster_tls_key.as_deref());
         Ok(Access {
             token: self.token()?,
-            token_variable: TOKEN_VARIABLE,
+            token_variable: CLUSTER_TOKEN_VARIABLE,
             identity: files.map(|(chain, key)| Identity::load(chain, key)).transpose()?,
             insecure: self.insecure,
         })
@@ -56,8 +58,7 @@ impl TrustFlags {
     }
 
     fn token(&self) -> Result<Option<Token>> {
-        let text = self.cluster_token.as_deref().filter(|text| !text.is_empty());
-        text.map(str::parse).transpose().context(TOKEN_VARIABLE)
+        token(self.cluster_token.as_deref(), CLUSTER_TOKEN_VARIABLE)
     }
 }
 

@@ -5,6 +5,7 @@ mod coordinator;
 mod reducer;
 mod worker;
 
+pub use cluster::CLUSTER_TOKEN_VARIABLE;
 pub use coordinator::{Coordinator, CoordinatorFlags};
 pub use reducer::Reducer;
 use tokio_util::sync::CancellationToken;

@@ -15,9 +15,7 @@ use tokio::{sync::mpsc, task::JoinSet};
 use tokio_util::sync::CancellationToken;
 
 use super::children::Role;
-use crate::flags::engine::StoreFlags;
-
-const CLUSTER_TOKEN: &str = "BETWIXT_CLUSTER_TOKEN";
+use crate::{flags::engine::StoreFlags, roles::CLUSTER_TOKEN_VARIABLE};
 
 /// What a local cluster is made of, besides its coordinator.
 pub struct Plan<'a> {
@@ -58,7 +56,8 @@ impl Cluster {
         monitor: Monitor,
         shutdown: CancellationToken,
     ) -> Result<Self> {
-        let access = Access { token: Some(plan.token.clone()), ..Access::loopback(CLUSTER_TOKEN) };
+        let access =
+            Access { token: Some(plan.token.clone()), ..Access::loopback(CLUSTER_TOKEN_VARIABLE) };
         let private = Listener::bind("127.0.0.1:0", access).await?;
         let program = env::current_exe().context("cannot find this program to start it again")?;
         let (tell_hopeless, hopeless) = mpsc::channel(1);
@@ -67,7 +66,7 @@ impl Cluster {
             program: program.clone(),
             coordinator: private.address().to_string(),
             data_dir: plan.data_dir.to_owned(),
-            environment: [(CLUSTER_TOKEN, plan.token.reveal().to_owned())]
+            environment: [(CLUSTER_TOKEN_VARIABLE, plan.token.reveal().to_owned())]
                 .into_iter()
                 .chain(plan.log_environment.clone())
                 .chain(own)

@@ -26,7 +26,7 @@ use tokio_util::sync::CancellationToken;
 use super::cluster::{Cluster, Plan, dialer, temporary_folder};
 use crate::{
     client::{Method, Server, audit},
-    flags::engine::StoreFlags,
+    flags::{engine::StoreFlags, public::TOKEN_VARIABLE},
     logging::LogFlags,
     progress,
     roles::stop_signal,
@@ -81,7 +81,7 @@ impl Demo {
 
     async fn demonstrate(&self, data_dir: &Path) -> Result<()> {
         let address = self.listen.as_deref().unwrap_or("127.0.0.1:0");
-        let listener = match Listener::bind(address, Access::loopback("BETWIXT_TOKEN")).await {
+        let listener = match Listener::bind(address, Access::loopback(TOKEN_VARIABLE)).await {
             Err(SecurityError::Exposed { .. }) => bail!("the demo listens only on loopback"),
             bound => bound?,
         };
