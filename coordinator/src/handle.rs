@@ -1,6 +1,12 @@
 //! The running coordinator, as its fronts, its metrics and its autoscaler see it.
 
-use std::{sync::Arc, thread, time::Instant};
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    process,
+    sync::Arc,
+    thread,
+    time::Instant,
+};
 
 use betwixt_common::{Network, Version};
 use betwixt_proto::{
@@ -59,7 +65,10 @@ impl Coordinator {
         let (errands, incoming) = mpsc::channel(WAITING_SUBMISSIONS);
         let writer =
             Writer { ledger, config, hub: hub.clone(), view: to_view, volume: Default::default() };
-        thread::Builder::new().name("log".to_owned()).spawn(move || writer.run(incoming))?;
+        // Without its log a coordinator would pass every probe and refuse every update.
+        let writing = AssertUnwindSafe(move || writer.run(incoming));
+        let writing = || catch_unwind(writing).unwrap_or_else(|_| process::abort());
+        thread::Builder::new().name("log".to_owned()).spawn(writing)?;
         Ok(Self { hub, reader, errands, offsets, settings: Arc::new(settings) })
     }
 
