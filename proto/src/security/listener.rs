@@ -27,6 +27,9 @@ const GREETING_TIMEOUT: Duration = Duration::from_secs(30);
 const PING_INTERVAL: Duration = Duration::from_secs(10);
 const PING_TIMEOUT: Duration = Duration::from_secs(20);
 const STALL_TIMEOUT: Duration = Duration::from_secs(60);
+/// Each HTTP/2 frame costs the sender a write and us a wake-up, and a part is often 30 times the
+/// default of 16 KiB.
+const LARGEST_FRAME: u32 = 1 << 20;
 /// How long requests in flight may go on after a shutdown.
 const GRACE: Duration = Duration::from_secs(2);
 
@@ -163,6 +166,7 @@ impl Connection {
             .timer(TokioTimer::new())
             .keep_alive_interval(PING_INTERVAL)
             .keep_alive_timeout(PING_TIMEOUT)
+            .max_frame_size(LARGEST_FRAME)
             .initial_stream_window_size(STREAM_WINDOW)
             .initial_connection_window_size(CONNECTION_WINDOW);
         let service = TowerToHyperService::new(self.router);
