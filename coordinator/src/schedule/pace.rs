@@ -4,7 +4,7 @@ use betwixt_common::{Graph, GraphKind};
 use betwixt_proto::cluster::worker_report::Done;
 
 /// How much work may be in flight. More evens out the workers' loads; less is quicker to redo.
-const WINDOW_SECONDS: f64 = 0.1;
+const WINDOW_SECONDS: f64 = 0.25;
 pub(super) const WIDEST_WINDOW: u64 = 64;
 const NARROWEST_WINDOW: u64 = 4;
 /// A backlog that clears sooner than this is not worth a jump, however small the graph.
