@@ -13,7 +13,7 @@ use anyhow::{Context, Result};
 use betwixt_common::{Version, read};
 use betwixt_coordinator::front::StreamPosition;
 use betwixt_proto::security::Token;
-use clap::{Args, builder::NonEmptyStringValueParser};
+use clap::Args;
 use serde::Serialize;
 
 use super::{
@@ -37,7 +37,7 @@ pub struct Send {
     #[arg(value_name = "FILE")]
     path: PathBuf,
     /// Name the input, so that another run skips what this one got through [default: a new name]
-    #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+    #[arg(long, value_name = "NAME", value_parser = stream_name)]
     stream: Option<String>,
     /// The input leaves out the stream's first N updates
     #[arg(long, value_name = "N", requires = "stream", default_value_t = 0)]
@@ -160,6 +160,16 @@ impl Transfer<'_> {
             self.sent.fetch_add(batch.count, Relaxed);
         }
         Ok(version)
+    }
+}
+
+/// Refuses what a URL's path would lose, so that we never ask for another stream's offset.
+fn stream_name(text: &str) -> Result<String, &'static str> {
+    let is_lost = matches!(text, "" | "." | "..") || text.contains(char::is_control);
+    if is_lost {
+        Err("give a name other than . or .., without tabs or line breaks")
+    } else {
+        Ok(text.to_owned())
     }
 }
 

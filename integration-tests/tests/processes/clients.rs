@@ -46,6 +46,9 @@ fn send_refuses_a_bad_file_whole_and_a_bad_pipe_at_its_line() {
     fs::write(&file, text).unwrap();
     run(api.command(&["send"]).arg(&file)).assert_refused("updates.txt, line 3");
     run(api.command(&["send", "--speed", "2"]).arg(&file)).assert_refused("line 1: --speed needs");
+    for name in ["..", "a\tb"] {
+        run(api.command(&["send", "--stream", name]).arg(&file)).assert_refused("give a name");
+    }
     assert_eq!(api.count("accepted"), 0);
 
     let mut send = Process::client(&mut api.command(&["send", "-"]));
