@@ -1,20 +1,17 @@
 //! GEXF, Gephi's own format. A dynamic graph is read as everything that it ever holds.
 
 use super::{
-    Input,
-    attributes::{Attributes, Elements},
-    xml::{self, Item},
+    attributes::Attributes,
+    xml::{Dialect, Graph, Place},
 };
 use crate::read::{
     Result,
-    builder::{Builder, Way},
     error::{excerpt, refuse},
     vocabulary,
 };
 
 #[derive(Default)]
-struct Document {
-    elements: Elements,
+pub struct Gexf {
     /// Each edge attribute's title, by its id.
     titles: Attributes,
     defaults: Attributes,
@@ -25,37 +22,20 @@ struct Document {
     edge: Option<(Attributes, Attributes)>,
 }
 
-pub fn read(input: &mut Input, builder: &mut Builder) -> Result<()> {
-    let mut document = Document::default();
-    xml::walk(input, "gexf", |item, parent| match item {
-        Item::Open(name, tag) => document.open(name, tag, parent, builder),
-        Item::Close("default", text) if parent == "attribute" && document.declares_edges => {
-            document.defaults.set(&document.last_title, text)
-        }
-        Item::Close("edge", _) => document.close_edge(builder),
-        Item::Close(..) => Ok(()),
-    })?;
-    document.elements.finish(builder)
-}
+impl Dialect for Gexf {
+    const ROOT: &str = "gexf";
 
-impl Document {
-    fn open(
-        &mut self,
-        name: &str,
-        tag: Attributes,
-        parent: &str,
-        builder: &mut Builder,
-    ) -> Result<()> {
+    fn open(&mut self, (name, parent): Place, tag: Attributes, graph: &mut Graph) -> Result<()> {
         let is_timed = ["start", "end", "startopen", "endopen", "timestamp"]
             .iter()
             .any(|time| tag.get(time).is_some());
         if is_timed && matches!(name, "node" | "edge" | "spell") {
-            builder.note("times ignored: every vertex and edge that ever exists is kept");
+            graph.builder.note("times ignored: every vertex and edge that ever exists is kept");
         }
         match (name, parent) {
             ("graph", "gexf") => {
-                self.elements.graph()?;
-                builder.directed = direction(tag.get("defaultedgetype"))?;
+                graph.elements.graph()?;
+                graph.builder.directed = direction(tag.get("defaultedgetype"))?;
             }
             ("attributes", _) => self.declares_edges = tag.get("class") == Some("edge"),
             ("attribute", "attributes") if self.declares_edges => {
@@ -64,8 +44,8 @@ impl Document {
                 self.titles.set(id, &self.last_title)?;
             }
             ("node", _) => {
-                let vertex = self.elements.vertex(tag.required("id", "node")?, builder)?;
-                builder.label(vertex, tag.get("label").unwrap_or_default());
+                let vertex = graph.node(&tag)?;
+                graph.builder.label(vertex, tag.get("label").unwrap_or_default());
             }
             ("edge", _) if self.edge.is_some() => refuse!("this edge is inside another"),
             ("edge", _) => self.edge = Some((tag, self.defaults.clone())),
@@ -73,8 +53,11 @@ impl Document {
                 let Some((_, values)) = &mut self.edge else { return Ok(()) };
                 let id = tag.get("for").or(tag.get("id")).unwrap_or_default();
                 let title = self.titles.get(id).unwrap_or(id);
-                if is_timed && builder.options.weighted && title.eq_ignore_ascii_case("weight") {
-                    builder.note("of weights that change in time, the last listed is kept");
+                if is_timed
+                    && graph.builder.options.weighted
+                    && title.eq_ignore_ascii_case("weight")
+                {
+                    graph.builder.note("of weights that change in time, the last listed is kept");
                 }
                 values.set(title, tag.get("value").unwrap_or_default())?;
             }
@@ -83,12 +66,17 @@ impl Document {
         Ok(())
     }
 
-    fn close_edge(&mut self, builder: &mut Builder) -> Result<()> {
-        let (tag, mut values) = self.edge.take().unwrap_or_default();
-        tag.get("weight").map_or(Ok(()), |weight| values.set("weight", weight))?;
-        let directed = direction(tag.get("type"))?.or(builder.directed);
-        let ends = [tag.required("source", "edge")?, tag.required("target", "edge")?];
-        self.elements.edge(ends, Way::of(directed), &values, builder)
+    fn close(&mut self, place: Place, text: &str, graph: &mut Graph) -> Result<()> {
+        match place {
+            ("default", "attribute") if self.declares_edges => {
+                self.defaults.set(&self.last_title, text)
+            }
+            ("edge", _) => {
+                let (tag, values) = self.edge.take().unwrap_or_default();
+                graph.edge(&tag, values, direction(tag.get("type"))?.or(graph.builder.directed))
+            }
+            _ => Ok(()),
+        }
     }
 }
 

@@ -1,19 +1,16 @@
 //! GraphML, as NetworkX, igraph, Gephi, Neo4j and yEd write it. Nested graphs are flattened.
 
 use super::{
-    Input,
-    attributes::{Attributes, Elements},
-    xml::{self, Item},
+    attributes::Attributes,
+    xml::{Dialect, Graph, Place},
 };
 use crate::read::{
     Result,
-    builder::{Builder, Way},
     error::{excerpt, refuse},
 };
 
 #[derive(Default)]
-struct Document {
-    elements: Elements,
+pub struct GraphMl {
     /// Each key's name, by its id.
     key_names: Attributes,
     edge_defaults: Attributes,
@@ -25,23 +22,10 @@ struct Document {
     graphs: Vec<Option<bool>>,
 }
 
-pub fn read(input: &mut Input, builder: &mut Builder) -> Result<()> {
-    let mut document = Document::default();
-    xml::walk(input, "graphml", |item, parent| match item {
-        Item::Open(name, tag) => document.open(name, tag, parent, builder),
-        Item::Close(name, text) => document.close(name, text, parent, builder),
-    })?;
-    document.elements.finish(builder)
-}
+impl Dialect for GraphMl {
+    const ROOT: &str = "graphml";
 
-impl Document {
-    fn open(
-        &mut self,
-        name: &str,
-        tag: Attributes,
-        parent: &str,
-        builder: &mut Builder,
-    ) -> Result<()> {
+    fn open(&mut self, (name, parent): Place, tag: Attributes, graph: &mut Graph) -> Result<()> {
         match (name, parent) {
             ("key", "graphml") => {
                 let id = tag.required("id", "key")?;
@@ -64,15 +48,15 @@ impl Document {
                     }
                 };
                 if parent != "graphml" {
-                    builder.note("nested graphs flattened");
+                    graph.builder.note("nested graphs flattened");
                 } else {
-                    self.elements.graph()?;
-                    builder.directed = directed;
+                    graph.elements.graph()?;
+                    graph.builder.directed = directed;
                 }
                 self.graphs.push(directed);
             }
             ("node", "graph") => {
-                self.elements.vertex(tag.required("id", "node")?, builder)?;
+                graph.node(&tag)?;
                 self.open.push((tag, Attributes::default()));
             }
             ("edge", "graph") => self.open.push((tag, self.edge_defaults.clone())),
@@ -85,7 +69,7 @@ impl Document {
         Ok(())
     }
 
-    fn close(&mut self, name: &str, text: &str, parent: &str, builder: &mut Builder) -> Result<()> {
+    fn close(&mut self, (name, parent): Place, text: &str, graph: &mut Graph) -> Result<()> {
         match (name, parent, &self.key, self.open.last_mut()) {
             ("default", "key", Some((key, true)), _) => self.edge_defaults.set(key, text)?,
             ("data", "node" | "edge", Some((key, _)), Some((_, data))) => data.set(key, text)?,
@@ -96,24 +80,21 @@ impl Document {
             ("graph", "graphml" | "node" | "edge", ..) => drop(self.graphs.pop()),
             ("node", "graph", ..) => {
                 let (tag, data) = self.open.pop().unwrap_or_default();
-                let vertex = builder.ids.intern(tag.required("id", "node")?);
-                builder.label(
+                let vertex = graph.builder.ids.intern(tag.required("id", "node")?);
+                graph.builder.label(
                     vertex,
                     data.get("label").or(data.get("name")).unwrap_or_default().trim(),
                 );
             }
             ("edge", "graph", ..) => {
-                let (tag, mut data) = self.open.pop().unwrap_or_default();
+                let (tag, data) = self.open.pop().unwrap_or_default();
                 let directed = match tag.get("directed") {
                     None => self.graphs.last().copied().flatten(),
                     Some("true" | "1") => Some(true),
                     Some("false" | "0") => Some(false),
                     Some(other) => refuse!("directed is {}, not true or false", excerpt(other)),
                 };
-                // Some tools put the weight in the tag.
-                tag.get("weight").map_or(Ok(()), |weight| data.set("weight", weight))?;
-                let ends = [tag.required("source", "edge")?, tag.required("target", "edge")?];
-                self.elements.edge(ends, Way::of(directed), &data, builder)?;
+                graph.edge(&tag, data, directed)?;
             }
             _ => {}
         }

@@ -33,9 +33,9 @@ pub fn read(format: Format, input: &mut Input, builder: &mut Builder) -> Result<
         }
         Format::MatrixMarket => matrix_market::read(input, builder),
         Format::Pajek => pajek::read(input, builder),
-        Format::GraphMl => graphml::read(input, builder),
+        Format::GraphMl => xml::read::<graphml::GraphMl>(input, builder),
         Format::Gml => gml::read(input, builder),
-        Format::Gexf => gexf::read(input, builder),
+        Format::Gexf => xml::read::<gexf::Gexf>(input, builder),
         Format::Metis => metis::read(input, builder),
         Format::Dimacs => dimacs::read(input, builder),
     }?;

@@ -6,26 +6,62 @@ use quick_xml::{Reader, XmlVersion, escape::resolve_xml_entity, events::Event};
 
 use super::{
     Input, MAX_ITEM,
-    attributes::{Attributes, MAX_DEPTH},
+    attributes::{Attributes, Elements, MAX_DEPTH},
 };
+use crate::VertexId;
 use crate::read::{
     Error, Result,
+    builder::{Builder, Way},
     error::{excerpt, refuse},
 };
 
-/// Names come without their namespace prefix.
-pub enum Item<'a> {
-    Open(&'a str, Attributes),
-    /// With the text since the last tag.
-    Close(&'a str, &'a str),
+/// The names of an element and of its parent, without their namespace prefix.
+pub type Place<'a> = (&'a str, &'a str);
+
+/// What the elements of one XML format mean.
+pub trait Dialect: Default {
+    /// The name of the outermost element.
+    const ROOT: &str;
+
+    fn open(&mut self, place: Place, tag: Attributes, graph: &mut Graph) -> Result<()>;
+
+    /// `text` is what has come since the last tag.
+    fn close(&mut self, place: Place, text: &str, graph: &mut Graph) -> Result<()>;
 }
 
-/// Shows each start and end of an element to `visit`, with the name of its parent.
-pub fn walk(
-    input: &mut Input,
-    root: &str,
-    mut visit: impl FnMut(Item, &str) -> Result<()>,
-) -> Result<()> {
+/// What a dialect adds its vertices and edges to.
+pub struct Graph<'a, 'b> {
+    pub elements: Elements,
+    pub builder: &'a mut Builder<'b>,
+}
+
+impl Graph<'_, '_> {
+    /// Declares the vertex of a `<node>`.
+    pub fn node(&mut self, tag: &Attributes) -> Result<VertexId> {
+        self.elements.vertex(tag.required("id", "node")?, self.builder)
+    }
+
+    /// Adds an `<edge>` with the values inside it. A weight in the tag overrules theirs.
+    pub fn edge(
+        &mut self,
+        tag: &Attributes,
+        mut values: Attributes,
+        directed: Option<bool>,
+    ) -> Result<()> {
+        tag.get("weight").map_or(Ok(()), |weight| values.set("weight", weight))?;
+        let ends = [tag.required("source", "edge")?, tag.required("target", "edge")?];
+        self.elements.edge(ends, Way::of(directed), &values, self.builder)
+    }
+}
+
+pub fn read<D: Dialect>(input: &mut Input, builder: &mut Builder) -> Result<()> {
+    let mut graph = Graph { elements: Elements::default(), builder };
+    walk(input, D::default(), &mut graph)?;
+    graph.elements.finish(graph.builder)
+}
+
+fn walk<D: Dialect>(input: &mut Input, mut dialect: D, graph: &mut Graph) -> Result<()> {
+    let root = D::ROOT;
     let mut reader = Reader::from_reader(Source { input, item_size: 0, failure: None });
     reader.config_mut().expand_empty_elements = true;
     let (mut buffer, mut text, mut open) = (Vec::new(), String::new(), Vec::<String>::new());
@@ -55,12 +91,16 @@ pub fn walk(
                         let value = attribute.normalized_value(XmlVersion::Implicit1_0);
                         attributes.set(attribute.key.into_inner(), &value.map_err(malformed)?)?;
                     }
-                    visit(Item::Open(name, attributes), open.last().map_or("", String::as_str))?;
+                    dialect.open(
+                        (name, open.last().map_or("", String::as_str)),
+                        attributes,
+                        graph,
+                    )?;
                     open.push(name.to_owned());
                 }
                 Event::End(_) => {
                     let name = open.pop().unwrap_or_default();
-                    visit(Item::Close(&name, &text), open.last().map_or("", String::as_str))?;
+                    dialect.close((&name, open.last().map_or("", String::as_str)), &text, graph)?;
                 }
                 Event::Text(part) => text.push_str(part),
                 Event::CData(part) => text.push_str(part),
