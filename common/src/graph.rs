@@ -41,7 +41,7 @@ pub enum Step {
     RemoveEdge(EdgeId, Edge),
 }
 
-/// Why slots do not make a graph.
+/// Why some vertices and edges do not make a graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum GraphError {
@@ -85,6 +85,7 @@ impl Graph {
     }
 
     /// A copy of a graph with all its ids: whether each vertex slot is in use, and each edge slot.
+    #[doc(hidden)]
     pub fn from_slots(
         kind: GraphKind,
         present: Vec<bool>,
@@ -131,11 +132,15 @@ impl Graph {
                 self.link(EdgeId(id as u32), source, target);
             }
         }
+        // Looking a degree up misses the cache, so that is done once an arc, not once a comparison.
+        let mut ranked = Vec::new();
         for arcs in self.outgoing.iter_mut().chain(&mut self.incoming) {
-            arcs.sort_unstable_by_key(|arc| {
+            ranked.extend(arcs.drain(..).map(|arc| {
                 let (out, into) = degrees[arc.neighbour.index()];
-                u64::from(!(out + into)) << 32 | u64::from(arc.neighbour.0)
-            });
+                (u64::from(!(out + into)) << 32 | u64::from(arc.neighbour.0), arc)
+            }));
+            ranked.sort_unstable_by_key(|entry| entry.0);
+            arcs.extend(ranked.drain(..).map(|entry| entry.1));
             if let Some(pair) = arcs.windows(2).find(|pair| pair[0].neighbour == pair[1].neighbour)
             {
                 return Err(GraphError::BadEdge(pair[0].edge.max(pair[1].edge)));
@@ -195,12 +200,14 @@ impl Graph {
 
     /// The arcs that leave a vertex; in an undirected graph, all its arcs.
     #[inline]
+    #[doc(hidden)]
     pub fn outgoing(&self, vertex: VertexId) -> &[Arc] {
         &self.outgoing[vertex.index()]
     }
 
     /// The arcs that enter a vertex; in an undirected graph, all its arcs.
     #[inline]
+    #[doc(hidden)]
     pub fn incoming(&self, vertex: VertexId) -> &[Arc] {
         let lists = if self.kind.directed { &self.incoming } else { &self.outgoing };
         &lists[vertex.index()]
@@ -217,6 +224,7 @@ impl Graph {
     }
 
     /// Applies an update and returns the steps that it took: none if it changed nothing.
+    #[doc(hidden)]
     pub fn apply(&mut self, update: &Update) -> Vec<Step> {
         let steps = self.steps(update);
         steps.iter().for_each(|step| self.take(step));
@@ -225,6 +233,7 @@ impl Graph {
 
     /// The steps that an update would take, in order. A change of length is a removal and then an
     /// addition under the same id.
+    #[doc(hidden)]
     pub fn steps(&self, update: &Update) -> Vec<Step> {
         let removal = |id: EdgeId| self.edge(id).map(|edge| Step::RemoveEdge(id, edge));
         let arrival =
@@ -272,6 +281,7 @@ impl Graph {
 
     /// Takes the next of the steps that [`Graph::steps`] returned, or undoes the last one taken
     /// when given its [`Step::inverse`].
+    #[doc(hidden)]
     pub fn take(&mut self, step: &Step) {
         match *step {
             Step::AddVertex(vertex) => {

@@ -29,8 +29,11 @@ pub fn lookalikes(names: &Names) -> Option<String> {
 }
 
 fn plainest(name: &str) -> String {
-    let folded = name.nfkc().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase);
-    let folded: String = folded.collect();
+    let mut folded = match name.is_ascii() {
+        true => name.to_ascii_lowercase(),
+        false => name.nfkc().flat_map(char::to_lowercase).collect(),
+    };
+    folded.retain(|c| !c.is_whitespace());
     let folded = folded.trim_end_matches(".0").trim_end_matches('.');
     folded.parse::<u64>().map_or_else(|_| folded.to_owned(), |number| number.to_string())
 }

@@ -73,11 +73,34 @@ impl Row {
 
     pub fn split(&mut self, line: &str, delimiter: u8) -> Result<(), BadQuote> {
         self.clear();
+        if self.split_plain(line, delimiter) {
+            return Ok(());
+        }
+        self.clear();
         if delimiter == SPACE {
             self.split_words(line)
         } else {
             self.split_on(line, delimiter.into())
         }
+    }
+
+    /// The quick way for most rows of most large files: ASCII words with one delimiter between
+    /// them. Returns false, with the row half-filled, for any other line.
+    fn split_plain(&mut self, line: &str, delimiter: u8) -> bool {
+        let mut start = 0;
+        for (at, byte) in line.bytes().enumerate() {
+            if byte == delimiter && at > start {
+                self.cells.push((start..at, false));
+                start = at + 1;
+            } else if byte == delimiter
+                || !(byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'_')
+            {
+                return false;
+            }
+        }
+        self.cells.push((start..line.len(), false));
+        self.text.push_str(line);
+        start < line.len()
     }
 
     fn split_on(&mut self, line: &str, delimiter: char) -> Result<(), BadQuote> {
@@ -164,6 +187,28 @@ impl Row {
             };
             self.text.push('"');
             rest = more;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(6), failure_persistence: None, cases: 2000, ..ProptestConfig::default() })]
+
+        #[test]
+        fn the_quick_way_splits_as_the_general_ways_do(line in "[1Za._ ,\t]{0,12}", delimiter in "[ ,\t.a]") {
+            let (delimiter, mut general) = (delimiter.as_bytes()[0], Row::default());
+            match delimiter {
+                SPACE => general.split_words(&line).unwrap(),
+                _ => general.split_on(&line, delimiter.into()).unwrap(),
+            }
+            let row = Row::of(&line, delimiter).unwrap();
+            prop_assert_eq!(row.cells().collect::<Vec<_>>(), general.cells().collect::<Vec<_>>());
         }
     }
 }
