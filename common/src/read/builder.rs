@@ -159,6 +159,7 @@ impl<'a> Builder<'a> {
             self.note("the graph is empty");
         }
         let mut notes = self.notes;
+        notes.extend(self.decimals.note());
         notes.extend(lookalikes(&names));
         let summary = Summary { format, kind, vertices, edges, self_loops, repeats, notes };
         Ok((Network { graph, names }, summary))
@@ -180,10 +181,14 @@ impl<'a> Builder<'a> {
         for (vertex, label) in &self.labels {
             labels[vertex.index()] = Some(label);
         }
-        Ok(Names::from_slots(labels).unwrap_or_else(|| {
+        let Some(labels) = Names::from_slots(labels) else {
             self.note("labels repeat, so vertices are named by their ids");
-            ids
-        }))
+            return Ok(ids);
+        };
+        if !labels.slots().eq(ids.slots()) {
+            self.note("vertices named by their labels");
+        }
+        Ok(labels)
     }
 
     fn note_lengths(&mut self) {

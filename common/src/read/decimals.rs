@@ -27,6 +27,11 @@ impl Decimals {
         Self { chosen, seen_point: false, seen_comma: false, assumed_point: false }
     }
 
+    pub fn note(&self) -> Option<String> {
+        let note = "numbers such as 1.234 read as fractions (--decimal comma makes them thousands)";
+        (self.assumed_point && !self.seen_point).then(|| note.to_owned())
+    }
+
     /// Learns the file's mark from a number that can be read only one way.
     pub fn observe(&mut self, text: &str) {
         if text.contains([',', '.']) {

@@ -37,6 +37,7 @@ pub fn format(head: &str, is_whole: bool, name: &str) -> Result<Format> {
         refuse!("this is Graphviz DOT, which is not supported; convert it with gv2gml");
     }
     Ok(match extension {
+        "tgf" => refuse!("the Trivial Graph Format is not supported; save the graph as GraphML"),
         "graph" | "metis" | "chaco" if words.iter().all(|word| is_count(word)) => Format::Metis,
         _ if is_metis(&head, is_whole) => Format::Metis,
         "graphml" if first.starts_with('<') => Format::GraphMl,

@@ -28,11 +28,11 @@ use std::{
 };
 
 pub use error::Error;
-pub use lookalikes::lookalikes;
 pub use options::{Column, DateOrder, DecimalMark, Encoding, Format, Options};
-pub use scores::ScoreFile;
 pub use summary::Summary;
 pub use updates::{Updates, updates};
+#[doc(hidden)]
+pub use {lookalikes::lookalikes, scores::ScoreFile, summary::counted};
 
 use crate::Network;
 use builder::Builder;
@@ -41,6 +41,7 @@ use text::Text;
 type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Opens a file, or standard input for `-`, and returns it with its name for messages.
+#[doc(hidden)]
 pub fn open(path: &Path) -> Result<(Box<dyn Read + Send>, String)> {
     if path == Path::new("-") {
         return Ok((Box::new(io::stdin()), "standard input".to_owned()));

@@ -2,6 +2,8 @@
 
 use std::{fmt, str::FromStr};
 
+use super::{Error, Result, error::refuse};
+
 /// How to read a graph or updates. Start from the default, which detects everything.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -30,6 +32,7 @@ pub struct Options {
 
 /// A column of a table.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Column {
     /// Counted from 1.
     Number(usize),
@@ -38,11 +41,11 @@ pub enum Column {
 }
 
 impl FromStr for Column {
-    type Err = String;
+    type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self> {
         match text.parse() {
-            Ok(0) => Err("columns are counted from 1".to_owned()),
+            Ok(0) => refuse!("columns are counted from 1"),
             Ok(number) => Ok(Self::Number(number)),
             Err(_) => Ok(Self::Name(text.to_owned())),
         }
@@ -63,13 +66,13 @@ impl fmt::Display for Column {
 pub struct Encoding(pub(super) &'static encoding_rs::Encoding);
 
 impl FromStr for Encoding {
-    type Err = String;
+    type Err = Error;
 
-    fn from_str(label: &str) -> Result<Self, String> {
-        let known = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
-        known.map(Self).ok_or_else(|| {
-            format!("{label:?} is not a known encoding, such as utf-8, utf-16le or windows-1252")
-        })
+    fn from_str(label: &str) -> Result<Self> {
+        match encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()) {
+            Some(known) => Ok(Self(known)),
+            None => refuse!("{label:?} is not a known encoding, such as utf-8 or windows-1252"),
+        }
     }
 }
 
@@ -81,18 +84,13 @@ macro_rules! choice {
         #[non_exhaustive]
         pub enum $type { $($variant),+ }
 
-        impl $type {
-            /// The name of each variant, as [`FromStr`] reads it.
-            pub const NAMES: &[&str] = &[$($name),+];
-        }
-
         impl FromStr for $type {
-            type Err = String;
+            type Err = Error;
 
-            fn from_str(name: &str) -> Result<Self, String> {
+            fn from_str(name: &str) -> Result<Self> {
                 match name.to_ascii_lowercase().as_str() {
                     $($name $(| $alias)* => Ok(Self::$variant),)+
-                    _ => Err(format!("{name:?} is not one of {}", Self::NAMES.join(", "))),
+                    _ => refuse!("{name:?} is not one of {}", [$($name),+].join(", ")),
                 }
             }
         }

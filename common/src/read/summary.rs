@@ -38,7 +38,8 @@ impl fmt::Display for Summary {
     }
 }
 
-pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
+/// A count with its noun, as in `1 edge` and `2 edges`.
+pub fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
 

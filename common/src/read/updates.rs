@@ -15,7 +15,7 @@ use crate::{NamedUpdate, Operation};
 
 /// Reads updates one by one, never waiting for more input than the line that it returns.
 ///
-/// Of the options, `format` and `directed` do not apply.
+/// Of the options, `format` does not apply. Updates take their direction from the graph.
 pub fn updates<R: Read>(input: R, name: &str, options: &Options) -> Updates<R> {
     Updates {
         text: Text::new(input, options),
@@ -27,6 +27,8 @@ pub fn updates<R: Read>(input: R, name: &str, options: &Options) -> Updates<R> {
         has_started: false,
         has_ended: false,
         has_lengths: false,
+        has_arcs: false,
+        is_direction_chosen: options.directed.is_some(),
         without_length: 0,
         counts: None,
     }
@@ -43,6 +45,9 @@ pub struct Updates<R: Read> {
     has_started: bool,
     has_ended: bool,
     has_lengths: bool,
+    /// Whether the file calls any edge directed.
+    has_arcs: bool,
+    is_direction_chosen: bool,
     without_length: usize,
     /// The first row, while it may yet prove to count the others, and how many have followed it.
     counts: Option<(Counts, usize)>,
@@ -65,7 +70,17 @@ impl<R: Read> Updates<R> {
             let edges = counted(self.without_length, "edge", "edges");
             notes.push(format!("length 1 for {edges} without a weight"));
         }
-        notes.into_iter().chain(self.times.note()).chain(self.text.note()).collect()
+        let konect = self.table.preamble().konect.as_ref();
+        if (self.has_arcs || konect.is_some_and(|k| k.directed)) && !self.is_direction_chosen {
+            notes.push(
+                "the file calls its edges directed, but only the graph or --directed decides that"
+                    .to_owned(),
+            );
+        }
+        notes.extend(
+            [self.decimals.note(), self.times.note(), self.text.note()].into_iter().flatten(),
+        );
+        notes
     }
 
     /// All the updates by rising time, and in their own order among equals. Each must have a time.
@@ -99,6 +114,7 @@ impl<R: Read> Updates<R> {
             self.counts = (fits && record.operation.is_none()).then_some((counts, rows + 1));
         }
 
+        self.has_arcs |= record.directed == Some(true);
         let operation = record.operation.unwrap_or(Operation::Add);
         let mut update = NamedUpdate::new(operation, record.source, record.target);
         update.time = record.time.map(|time| self.times.seconds(time)).transpose()?;

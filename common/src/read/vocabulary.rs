@@ -59,6 +59,11 @@ pub fn names_operation(key: &str) -> bool {
     ["op", "operation", "action"].contains(&key)
 }
 
+/// Whether a name is used for the operation, and for other things too.
+pub fn may_name_operation(key: &str) -> bool {
+    ["type", "kind", "event", "change"].contains(&key)
+}
+
 /// Whether a column numbers or describes the rows, as those of pandas and Gephi do.
 pub fn names_bookkeeping(key: &str) -> bool {
     ["", "id", "edgeid", "index", "unnamed", "key", "label", "type"].contains(&key)

@@ -70,6 +70,7 @@ fn repeated_labels_give_way_to_ids() {
     let file = "*Vertices 3\n1 x\n2 x\n3 y\n*Edges\n1 2\n";
     assert_eq!(graph(file, &plain()), "1-2 3");
     assert!(summary(file, &plain()).contains("labels repeat"));
+    assert!(summary(PAJEK, &plain()).contains("named by their labels"));
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod fuzz;
 mod generators;
 mod limits;
 mod properties;
+mod scores;
 mod tables;
 mod text;
 mod updates;

@@ -19,6 +19,7 @@ fn any_delimiter_gives_the_same_graph() {
         "# note\n% note\na b # why\n```\nb c\n",
         "a b {}\nb c {'weight': 2, 'colour': 'red'}\n",
         "{\"source\":\"a\",\"target\":\"b\"}\n{\"From\":\"b\",\"To\":\"c\",\"x\":[1]}\n",
+        "{\"source\":\"a\",\"target\":\"b\",\"sign\":\"-\"}\n{\"source\":\"b\",\"target\":\"c\",\"action\":\"like\"}\n",
     ] {
         assert_eq!(graph(file, &plain()), "a-b b-c", "{file:?}");
     }
@@ -58,6 +59,7 @@ fn a_header_is_never_an_edge() {
         "Report,,\nExported,2024-01-01,\n,,\nsrc,dst,note\n1,2,x\n2,3,\n",
         "The karate club network\n1 2\n2 3\n",
         "source,target\n1,2\nsource,target\n2,3\n",
+        "id,road,from,to\n7,A1,1,2\n8,A2,2,3\n",
         "# id source target\n7 1 2\n9 2 3\n",
     ] {
         assert_eq!(graph(file, &options(|o| o.directed = Some(true))), "1>2 2>3", "{file:?}");
@@ -66,6 +68,9 @@ fn a_header_is_never_an_edge() {
         "protein1 protein2\na b\nb c\n",
         "Gene A,Gene B\na,b\nb,c\n",
         "0,1\na,b\nb,c\n",
+        "\"\",\"V1\",\"V2\"\n\"1\",\"a\",\"b\"\n\"2\",\"b\",\"c\"\n",
+        "V1,V2\na,b\nb,c\n",
+        "| source | target |\n|---|:--|\n| a | b |\n| b | c |\n",
         "Person,Friend\na,b\nb,c\n",
         "Hero,Villain,Fights\na,b,3\nb,c,1\n",
     ] {
@@ -82,6 +87,8 @@ fn an_edge_is_never_a_header() {
             ("a b\nc d\n", "a-b c-d"),
             ("start end\nend x\n", "end-start end-x"),
             ("node1 node2\nnode3 node4\n", "node1-node2 node3-node4"),
+            ("V1 V2\nV3 V4\n", "V1-V2 V3-V4"),
+            ("a,b,friend\nb,c,foe\n", "a-b b-c"),
             ("go from\nfrom to\nto be\n", "be-to from-go from-to"),
             ("hub x\n1 2\n2 hub\n", "1-2 2-hub hub-x"),
         ],
@@ -146,6 +153,7 @@ fn flags_name_columns() {
     named.weight_column = "km".parse().ok();
     assert_eq!(graph("km,year,whom,who\n2,1999,b,a\n", &named), "a-b:2");
     assert!(graph("miles,whom,who\n2,b,a\n", &named).contains("no column \"km\""));
+    assert!(graph(r#"{"who":"a","whom":"b","weight":2}"#, &named).contains("no key \"km\""));
 
     let mut numbered = weighted();
     (numbered.source_column, numbered.target_column) = ("2".parse().ok(), "3".parse().ok());
@@ -178,6 +186,7 @@ fn the_summary_says_what_was_merged_and_ignored() {
     for (file, words) in [
         ("# Directed graph\nb a\n", "pass --directed"),
         ("a b\n#tag a\n", "1 line skipped as comments"),
+        ("#rust,#go\n#go,c\nc,d\n", "2 lines skipped as comments"),
         ("x,y\na,b\nb,c\n", "--header skips it"),
         ("Bob a\nbob a\n", "look alike"),
         ("1.0 2\n1 3\n", "look alike"),
@@ -188,6 +197,9 @@ fn the_summary_says_what_was_merged_and_ignored() {
         let said = summary(file, &plain());
         assert!(said.contains(words), "{file:?} gave {said}");
     }
+    assert!(!summary("#source,target\na,b\n", &plain()).contains("skipped"));
+    assert!(summary("a;b;1.234\nb;c;980\n", &weighted()).contains("--decimal comma"));
+    assert!(!summary("a;b;1.234\nb;c;0.5\n", &weighted()).contains("--decimal"));
 }
 
 #[test]
@@ -201,11 +213,21 @@ fn doubt_is_refused_with_its_line_and_its_flag() {
             ("a b\nAnn Lee c\n", 2, "quotes"),
             ("Ann Lee Bob\nBob Cy Dee\n", 1, "quotes"),
             ("a,b\nsource,target\nb,c\n", 2, "edges above it"),
+            ("Ann Lee\tBob\nBob\tCy\nDee Fox\n", 3, "needs a source and a target"),
+            ("caller,callee,start,end\na,b,10,20\n", 1, "span of time"),
+            ("from,to,person,firm\n2020-01-01,2021-01-01,a,b\n", 1, "span of time"),
             ("a -> b\n", 1, "--source-column"),
             ("source,target\nLee, Ann,b\n", 2, "3 columns"),
             ("source,target\na,b\n\"c,d\ne,f\n", 3, "never closed"),
             ("0 5 6 0.5\n1 6 7 2\n2 7 8 3\n", 1, "--source-column"),
             ("0,1,0\n1,0,1\n0,1,0\n", 1, "adjacency matrix"),
+            ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n", 1, "adjacency matrix"),
+            ("0 2 0\n2 0 3\n0 3 0\n", 1, "adjacency matrix"),
+            ("1: 2 3\n2: 1 3\n", 1, "lists of neighbours"),
+            ("(1, 2)\n(2, 3)\n", 1, "brackets"),
+            ("0,a,b\n1,b,c\n2,c,d\n", 1, "counts the rows"),
+            ("a\tpp\tb\nb\tpp\tc\n", 1, "column 3 may hold vertices"),
+            ("a,is,w\nb,is,x\nc,is,y\nd,is,z\n", 1, "column 3 may hold vertices"),
             ("2024-01-01,a,b\n", 1, "--source-column"),
             ("1 2 3 4 5 6\n2 3\n", 1, "--source-column"),
             ("Kunde,Lieferant\na,b\nb,c\n", 1, "--no-header"),
@@ -225,6 +247,7 @@ fn doubt_is_refused_with_its_line_and_its_flag() {
             ("a b 1\nb c NaN\n", 2, "must be a number"),
             ("a b 1\nb c 1e-23\n", 2, "decimal places"),
             ("a b 1\nb c\n", 2, "no length"),
+            ("a\tb\t\nb\tc\t1\n", 1, "no length"),
             ("a;b;1,234\n", 1, "--decimal"),
             ("1 2 1082040961\n2 3 1082155839\n", 1, "--weight-column 3"),
             ("source,target,weight,distance\na,b,1,2\n", 1, "--weight-column"),

@@ -36,6 +36,7 @@ fn rows_without_a_sign_are_additions() {
             ("a b 1970-01-01 00:01:00\n", "+ a b @60"),
             ("% asym positive\n1 2 5\n", "+ 1 2"),
             ("% sym dynamic\n1 2 +1 7\n1 2 -1 8\n", "+ 1 2 @7 | - 1 2 @8"),
+            ("{\"type\":\"remove\",\"source\":1,\"target\":2}\n", "- 1 2"),
             ("add a b\nremove a b\n", "+ a b | - a b"),
             ("+ @ann @bob\n+ \"@1\" \"@2\" @3\n", "+ \"@ann\" \"@bob\" | + \"@1\" \"@2\" @3"),
         ],
@@ -55,6 +56,19 @@ fn ignored_lengths_are_noted() {
     let mut reader = read::updates("+ a b -3\n".as_bytes(), "file", &plain());
     assert_eq!(reader.next().unwrap().unwrap().length, None);
     assert!(reader.notes()[0].contains("--weighted"));
+}
+
+#[test]
+fn what_updates_cannot_decide_and_what_was_guessed_is_noted() {
+    for (file, words) in [
+        ("% asym unweighted\n1 2\n", "--directed"),
+        ("Source,Target,Type\na,b,Directed\n", "--directed"),
+        ("source,target,sign\na,b,+\nb,c,-\n", "\"sign\" read as additions and removals"),
+    ] {
+        let mut reader = read::updates(file.as_bytes(), "file", &plain());
+        assert!(reader.all(|update| update.is_ok()));
+        assert!(reader.notes().concat().contains(words), "{file}: {:?}", reader.notes());
+    }
 }
 
 #[test]
@@ -123,6 +137,7 @@ fn a_malformed_line_is_refused_with_its_number() {
         ("{\"op\":\"-\",\"source\":\"a\",\"tagret\":\"b\"}", "tagret"),
         ("{\"op\":\"?\",\"source\":\"a\",\"target\":\"b\"}", "not an operation"),
         ("{\"source\":\"a\"", "JSON"),
+        ("{\"source\":\"a\",\"target\":\"b\",\"note\":\"-\"}", "may be the operation"),
     ] {
         check_refusals(
             |file| updates(file, &plain()),
@@ -138,6 +153,9 @@ fn a_malformed_line_is_refused_with_its_number() {
             ("+ a b 0\n", 1, "above zero"),
             ("a b 2.5\n", 1, "--weight-column 3"),
             ("op,source,target\n,a,b\n", 2, "not an operation"),
+            ("event,source,target\nadd,a,b\nedit,a,b\nremove,a,b\n", 4, "call its column op"),
+            ("5,+,1,2\n6,-,1,2\n", 1, "column 2 looks like the operation"),
+            ("a,b,1082040961,remove\n", 1, "column 4 looks like the operation"),
             ("op,source,weight\n+,a,1\n", 1, "--target-column"),
             ("source,target\na,\n", 2, "source and a target"),
             ("3 2\n0 1\n1 2\n", 3, "--header"),

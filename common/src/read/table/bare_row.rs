@@ -33,6 +33,9 @@ pub fn check(layout: &Layout, row: &mut Row, fields: &mut Fields, context: &Pars
     if !widths.contains(&width) {
         return Err(layout.wrong_width(row));
     }
+    if context.purpose == Purpose::Updates && fields.operation.is_none() {
+        check_has_no_operation(row, fields)?;
+    }
     if !layout.is_guessed {
         return Ok(());
     }
@@ -66,6 +69,24 @@ pub fn check(layout: &Layout, row: &mut Row, fields: &mut Fields, context: &Pars
     match (context.purpose, fields.operation) {
         (Purpose::Updates, None) => check_addition(row, fields, context),
         _ => Ok(()),
+    }
+}
+
+/// Refuses `17,-,a,b` and `a,b,17,remove`, which would be read as additions.
+fn check_has_no_operation(row: &Row, fields: &Fields) -> Result<()> {
+    let is_operation = |&column: &usize| {
+        let is_name = column == fields.source || Some(column) == fields.target;
+        let is_sign = row.cell(column).len() == 1 && !row.is_quoted(column);
+        (is_sign || !is_name) && vocabulary::operation(row.cell(column)).is_some()
+    };
+    // A sign in the first column is refused as a slip, unless flags put the ends elsewhere.
+    match (usize::from(fields.source == 0)..row.width()).find(is_operation) {
+        Some(column) => refuse!(
+            "column {} looks like the operation; put it first, or add a header that names the \
+             columns op, source and target",
+            column + 1
+        ),
+        None => Ok(()),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Which column of a table holds what.
 
 use super::{
-    Purpose,
+    Purpose, doubts,
     header::{is_numbered_pair, known_ends},
     row::{Row, SPACE},
 };
@@ -24,6 +24,8 @@ pub struct Columns {
     pub time: Option<usize>,
     pub operation: Option<usize>,
     pub direction: Option<usize>,
+    /// A column that is named like one of operations, though its first rows do not show that it is.
+    pub doubtful: Option<usize>,
 }
 
 /// What is known of a table when its columns are chosen.
@@ -37,7 +39,7 @@ pub struct Evidence<'a> {
 
 impl Evidence<'_> {
     /// Whether a column has values and all of them pass a test.
-    fn all(&self, column: usize, test: impl Fn(&str) -> bool) -> bool {
+    pub fn all(&self, column: usize, test: impl Fn(&str) -> bool) -> bool {
         let mut cells =
             self.rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
         cells.clone().next().is_some() && cells.all(test)
@@ -103,8 +105,14 @@ impl Evidence<'_> {
             .or_else(|| free().find(|&i| self.purpose == Purpose::Updates && holds_operations(i)));
         let [source, target] = match (source, target, known_ends(&names)) {
             (Some(source), Some(target), _) => [source, target],
+            (None, None, Some(known)) if self.may_be_span(&keys, known) => refuse!(
+                "{} and {} may be a span of time, not the ends of an edge; {NAME_THE_ENDS}",
+                excerpt(names[known[0]]),
+                excerpt(names[known[1]])
+            ),
             (_, _, Some(known)) => [source.unwrap_or(known[0]), target.unwrap_or(known[1])],
             (None, None, None) => {
+                doubts::check_is_no_matrix(self)?;
                 self.unnamed_ends(&keys, free().filter(|&i| Some(i) != operation))?
             }
             _ => refuse!("{NAME_THE_ENDS}"),
@@ -133,7 +141,19 @@ impl Evidence<'_> {
         }
         let holds_directions = |i| self.all(i, |cell| vocabulary::is_directed(cell).is_some());
         let direction = rest().find(|&column| keys[column] == "type" && holds_directions(column));
-        Ok(Columns { source, target, length, time, operation, direction })
+        let doubtful = rest()
+            .find(|&column| vocabulary::may_name_operation(&keys[column]))
+            .filter(|_| operation.is_none() && self.purpose == Purpose::Updates);
+        Ok(Columns { source, target, length, time, operation, direction, doubtful })
+    }
+
+    /// Whether `start` and `end`, or `from` and `to`, hold dates, or numbers after two columns
+    /// that could be the ends.
+    fn may_be_span(&self, keys: &[String], ends: [usize; 2]) -> bool {
+        let earlier = keys[..ends[0].min(ends[1])].iter().filter(|key| !names_no_vertex(key));
+        let hold = |test: fn(&str) -> bool| ends.iter().all(|&end| self.all(end, test));
+        matches!(&*keys[ends[0]], "start" | "from")
+            && (hold(is_date) || earlier.count() >= 2 && hold(is_number))
     }
 
     /// Source and target under a header that calls them something else, if there is no doubt.
@@ -142,16 +162,14 @@ impl Evidence<'_> {
         keys: &[String],
         free: impl Iterator<Item = usize>,
     ) -> Result<[usize; 2]> {
-        let is_other = |key: &str| {
-            vocabulary::names_bookkeeping(key)
-                || vocabulary::names_length(key)
-                || vocabulary::names_time(key)
-        };
-        let left: Vec<_> = free.filter(|&column| !is_other(&keys[column])).collect();
+        let left: Vec<_> = free.filter(|&column| !names_no_vertex(&keys[column])).collect();
         let pairs = || left.windows(2).map(|pair| [pair[0], pair[1]]);
         let is_pair = |&[a, b]: &[usize; 2]| {
             is_numbered_pair(&keys[a], &keys[b])
-                || matches!((&*keys[a], &*keys[b]), ("u", "v") | ("i", "j") | ("a", "b"))
+                || matches!(
+                    (&*keys[a], &*keys[b]),
+                    ("u", "v") | ("i", "j") | ("a", "b") | ("v1", "v2") | ("x1", "x2")
+                )
         };
         let text: Vec<_> = left.iter().copied().filter(|&i| !self.all(i, is_number)).collect();
         match (pairs().find(is_pair), &left[..], &text[..]) {
@@ -178,7 +196,7 @@ impl Evidence<'_> {
         let is_told = source.is_some() || target.is_some();
         let (source, target) = (source.unwrap_or_else(&mut next), target.unwrap_or_else(&mut next));
         if !is_told && !is_konect && operation.is_none() && flagged == [None; 4] {
-            self.check_ends_come_first()?;
+            doubts::check_ends_come_first(self)?;
         }
 
         let mut rest = free.filter(|&column| column > source.max(target));
@@ -212,38 +230,12 @@ impl Evidence<'_> {
             (_, None) => time = third,
             _ => {}
         }
-        Ok(Columns { source, target, length, time, operation, direction: None })
+        Ok(Columns { source, target, length, time, operation, ..Columns::default() })
     }
+}
 
-    /// Refuses the tables whose first two columns are probably not the ends of an edge.
-    fn check_ends_come_first(&self) -> Result<()> {
-        let (first, rows) = (&self.rows[0], self.rows.len());
-        let is_bit = |cell: &str| cell.parse::<f64>().is_ok_and(|bit| bit == 0.0 || bit == 1.0);
-        let is_matrix = rows == first.width() && (0..rows).all(|column| self.all(column, is_bit));
-        let start = first.cell(0).parse::<usize>().ok().filter(|&start| start <= 1);
-        let counts_up = start.is_some_and(|start| {
-            self.rows.iter().zip(start..).all(|(row, number)| row.cell(0).parse() == Ok(number))
-        });
-        let ends_with_time = self.all(3, |cell| is_unix_time(cell) || is_date(cell));
-        let has_third_vertex = self.all(2, |cell| cell.parse::<u64>().is_ok());
-        let doubt = match first.width() {
-            ..=2 => return Ok(()),
-            _ if is_matrix => {
-                "this looks like an adjacency matrix, which is not supported; for edges".into()
-            }
-            _ if ["->", "--", "<->", "-"].contains(&first.cell(1)) => {
-                "column 2 is an arrow;".into()
-            }
-            _ if self.all(0, is_date) => "column 1 holds dates;".into(),
-            4 if counts_up && rows >= 3 && has_third_vertex && !ends_with_time => {
-                "column 1 counts the rows, so it may be the edge's number and not its source;"
-                    .into()
-            }
-            width @ 5.. if first.cells().skip(2).all(is_number) || self.delimiter != SPACE => {
-                format!("there are {width} columns and no header;")
-            }
-            _ => return Ok(()),
-        };
-        refuse!("{doubt} {NAME_THE_ENDS}")
-    }
+fn names_no_vertex(key: &str) -> bool {
+    vocabulary::names_bookkeeping(key)
+        || vocabulary::names_length(key)
+        || vocabulary::names_time(key)
 }

@@ -12,7 +12,7 @@ use crate::read::{
 };
 
 /// How many lines that are not blank may stand above a header.
-const MAX_TITLE: usize = 12;
+pub const MAX_TITLE: usize = 12;
 
 /// Words that name a kind of vertex far more often than one vertex.
 const ROLES: &str = "actor author buyer callee caller child cited citing coauthor customer employee \
@@ -152,8 +152,16 @@ fn stands_out(first: &Row, below: &[Row]) -> bool {
             && !below.is_empty()
             && !below.iter().flat_map(Row::cells).any(|cell| key(cell).starts_with(family))
     };
+    // R calls columns that have no names V1 and V2, or X1 and X2.
+    let is_from_r = ['V', 'X'].iter().any(|&letter| {
+        let number = |cell: &str| cell.strip_prefix(letter)?.parse::<usize>().ok();
+        first.cells().filter(|cell| !cell.is_empty()).map(number).take(2).eq([Some(1), Some(2)])
+            && !below.is_empty()
+            && below.iter().flat_map(Row::cells).all(|cell| number(cell).is_none())
+    });
     let is_text_over_numbers = below.len() >= 2 && holds_values(0) && holds_values(1);
     is_text_over_numbers
+        || is_from_r
         || (2..first.width())
             .any(|column| holds_values(column) && (below.len() >= 2 || is_known(&&keys[column])))
         || keys.iter().filter(is_known).count() >= 2

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::value::RawValue;
 
-use super::{Fields, header::known_ends, row::Row, signed};
+use super::{Fields, Purpose, header::known_ends, row::Row, signed};
 use crate::read::{
     Column, Error, Options, Result,
     error::{excerpt, refuse},
@@ -23,7 +23,7 @@ pub fn starts_document(line: &str) -> bool {
 }
 
 /// Fills the row with the values that matter. Numbers keep their digits, so lengths stay exact.
-pub fn fields(line: &str, row: &mut Row, options: &Options) -> Result<Fields> {
+pub fn fields(line: &str, row: &mut Row, options: &Options, purpose: Purpose) -> Result<Fields> {
     let object: BTreeMap<String, &RawValue> = serde_json::from_str(line).map_err(invalid)?;
     let names: Vec<_> = object.keys().map(String::as_str).collect();
     let values: Vec<_> = object.values().map(|value| value.get()).collect();
@@ -33,6 +33,13 @@ pub fn fields(line: &str, row: &mut Row, options: &Options) -> Result<Fields> {
         Some(column @ Column::Name(_)) => vocabulary::find(column, &names),
         _ => None,
     };
+    // Updates share the graph's flags, and may still use the standard keys.
+    let weight_column = if options.weighted { &options.weight_column } else { &None };
+    for flag in [&options.source_column, &options.target_column, weight_column] {
+        if let (Purpose::Graph, Some(Column::Name(name)), None) = (purpose, flag, flagged(flag)) {
+            refuse!("the object has no key {}", excerpt(name));
+        }
+    }
     let ends = known_ends(&names);
     let source = flagged(&options.source_column)
         .or(ends.map(|ends| ends[0]))
@@ -43,11 +50,13 @@ pub fn fields(line: &str, row: &mut Row, options: &Options) -> Result<Fields> {
         flagged => flagged.or_else(|| named(&vocabulary::names_length)),
     };
     let time = flagged(&options.time_column).or_else(|| named(&vocabulary::names_time));
-    let holds_operation = |value: &&str| vocabulary::operation(value.trim_matches('"')).is_some();
-    let operation = named(&vocabulary::names_operation).or_else(|| {
-        let is_other = |at: &usize| ![source, target].contains(&Some(*at));
-        (0..values.len()).filter(is_other).find(|&at| holds_operation(&values[at]))
-    });
+    let operation = match purpose {
+        Purpose::Graph => named(&|key| key == "op"),
+        Purpose::Updates => match named(&vocabulary::names_operation) {
+            None => unnamed_operation(&keys, &values, [source, target])?,
+            named => named,
+        },
+    };
 
     let Some(source) = source else { refuse!("the object has no \"source\"") };
     // A misspelt "target" would turn the removal of an edge into that of a vertex.
@@ -80,6 +89,27 @@ pub fn fields(line: &str, row: &mut Row, options: &Options) -> Result<Fields> {
     }
     let (length, time) = (row.filled(length), row.filled(time));
     Ok(Fields { operation, source, target, length, time, directed: None })
+}
+
+/// The position of an operation under a key that is not `op`, as in `"type":"remove"`.
+fn unnamed_operation(
+    keys: &[String],
+    values: &[&str],
+    ends: [Option<usize>; 2],
+) -> Result<Option<usize>> {
+    let holds_operation = |&at: &usize| {
+        !ends.contains(&Some(at)) && vocabulary::operation(values[at].trim_matches('"')).is_some()
+    };
+    let is_likely = |&at: &usize| vocabulary::may_name_operation(&keys[at]);
+    let mut found = (0..keys.len()).filter(holds_operation);
+    match (found.clone().find(is_likely), found.next()) {
+        (None, Some(at)) => refuse!(
+            "{} under {} may be the operation; give that under the key \"op\"",
+            values[at],
+            excerpt(&keys[at])
+        ),
+        (likely, _) => Ok(likely),
+    }
 }
 
 fn invalid(error: serde_json::Error) -> Error {

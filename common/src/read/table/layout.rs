@@ -8,6 +8,7 @@ use super::{
     row::{Row, SPACE},
     signed,
 };
+use crate::Operation;
 use crate::read::{
     Error, Options, Result,
     decimals::is_number,
@@ -28,6 +29,10 @@ pub struct Layout {
     pub width: usize,
     /// Whether neither names nor flags say what the columns after the ends are.
     pub is_guessed: bool,
+    /// Whether a row without a tab may be split at spaces, as lists typed by hand mix the two.
+    pub mixes_spaces: bool,
+    /// Whether the header or any of the first rows has the column of lengths.
+    pub has_lengths: bool,
 }
 
 impl Layout {
@@ -93,13 +98,34 @@ impl Layout {
             (_, Some(konect)) if konect.is_bipartite => Some(["left:", "right:"].map(String::from)),
             _ => None,
         };
-        let layout = Self { delimiter, header, columns, prefixes, width, is_guessed };
+        let has_spaced_name =
+            |row: &Row| row.width() > 1 && ends(row).iter().any(|name| name.contains(' '));
+        let mixes_spaces = delimiter == b'\t'
+            && header.is_none()
+            && options.delimiter.is_none()
+            && !rows.iter().any(has_spaced_name);
+        // A first row of two numbers may be counts, which have no length.
+        let may_count = rows.first().is_some_and(|row| row.cells().all(is_number));
+        let holds_length =
+            |column| !may_count && rows.iter().any(|row| is_number(row.cell(column)));
+        let has_lengths =
+            columns.length.is_some_and(|column| column < width || holds_length(column));
+        let layout = Self {
+            delimiter,
+            header,
+            columns,
+            prefixes,
+            width,
+            is_guessed,
+            mixes_spaces,
+            has_lengths,
+        };
         notes.extend(layout.describe(options, purpose));
         Ok((layout, skipped, notes))
     }
 
     fn describe(&self, options: &Options, purpose: Purpose) -> Vec<String> {
-        let Columns { source, target, length, time, operation, direction } = self.columns;
+        let Columns { source, target, length, time, operation, direction, .. } = self.columns;
         let name = |column: usize| match &self.header {
             Some(header) => excerpt(header.cell(column)),
             None => (column + 1).to_string(),
@@ -121,6 +147,11 @@ impl Layout {
                 notes.push(format!("by the header, edges from {source} to {target}{length}"));
             }
         }
+        if let (Some(header), Some(column)) = (&self.header, operation)
+            && !vocabulary::names_operation(&vocabulary::key(header.cell(column)))
+        {
+            notes.push(format!("column {} read as additions and removals", name(column)));
+        }
         let time = time.filter(|_| purpose == Purpose::Updates);
         let used = [Some(source), Some(target), length, time, operation, direction];
         let unused: Vec<_> = (0..self.width).filter(|&i| !used.contains(&Some(i))).collect();
@@ -139,9 +170,14 @@ impl Layout {
 
     /// Picks a row's fields. `None` is a header that comes again, as in joined files.
     pub fn fields(&self, row: &mut Row, context: &Parser) -> Result<Option<Fields>> {
-        let Columns { source, target, length, time, operation, direction } = self.columns;
+        let Columns { source, target, length, time, operation, direction, doubtful } = self.columns;
         if self.header.as_ref().is_some_and(|header| header.cells().eq(row.cells())) {
             return Ok(None);
+        }
+        if let Some(word) = doubtful.map(|column| row.cell(column))
+            && vocabulary::operation(word) == Some(Operation::Remove)
+        {
+            refuse!("{} may make this row a removal; if so, call its column op", excerpt(word));
         }
         let operation = operation.map(|column| signed::operation(row.cell(column)));
         let mut fields = Fields {
@@ -166,10 +202,9 @@ impl Layout {
             Some(_) => {}
             None => bare_row::check(self, row, &mut fields, context)?,
         }
-        let has_lengths = length.is_some_and(|column| column < self.width);
         if context.purpose == Purpose::Graph
             && context.options.weighted
-            && has_lengths
+            && self.has_lengths
             && fields.length.is_none()
             && !row.cell(2).starts_with('{')
         {

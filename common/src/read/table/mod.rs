@@ -5,11 +5,12 @@
 
 mod bare_row;
 mod columns;
-mod delimiter;
-mod header;
+pub(super) mod delimiter;
+mod doubts;
+pub(super) mod header;
 mod json;
 mod layout;
-mod parser;
+pub(super) mod parser;
 mod preamble;
 pub(super) mod row;
 mod signed;
@@ -26,7 +27,7 @@ use crate::Operation;
 
 pub(super) const MAX_LINE: usize = 1 << 20;
 /// How many rows the choice of a layout rests on.
-const SAMPLE: usize = 200;
+pub(super) const SAMPLE: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
@@ -101,6 +102,7 @@ impl Table {
             has_signs: false,
             has_json: false,
             doubtful_comments: 0,
+            early_comments: Vec::new(),
         };
         let (text, row, fields, notes) = Default::default();
         Self { parser, text, row, fields, line: 0, notes }
@@ -238,7 +240,7 @@ impl Table {
 
     pub fn notes(&self) -> Vec<String> {
         let doubtful =
-            Some(self.parser.doubtful_comments).filter(|&count| count > 0).map(|count| {
+            Some(self.parser.comments_like_rows()).filter(|&count| count > 0).map(|count| {
                 let lines = counted(count, "line", "lines");
                 format!("{lines} skipped as comments (quote a name that starts with # or %)")
             });

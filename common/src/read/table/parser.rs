@@ -1,7 +1,9 @@
 //! Sorting each line into a comment, an update line, a JSON object or a row of the table.
 
 use super::{
-    Fields, Purpose, json,
+    Fields, Purpose, SAMPLE,
+    header::known_ends,
+    json,
     layout::Layout,
     preamble::Preamble,
     row::{BadQuote, Row, SPACE},
@@ -29,21 +31,25 @@ pub struct Parser {
     pub has_json: bool,
     /// Comments that could also be rows about a name that starts with `#`.
     pub doubtful_comments: usize,
+    /// Such comments above the first row, which cannot be judged until the layout is known.
+    pub early_comments: Vec<String>,
 }
 
 impl Parser {
     pub fn parse(&mut self, line: &str, row: &mut Row) -> Result<Line> {
-        if is_blank(line) {
+        // Most lines start with a name, which rules out everything but a row.
+        let is_row = !self.has_json && line.starts_with(|c: char| c.is_ascii_alphanumeric());
+        if !is_row
+            && (is_blank(line)
+                || is_comment(line) && !self.is_row_about_a_hashtag(line.trim_start()))
+        {
             return Ok(Line::Nothing);
         }
         let has_header = self.layout.as_ref().is_some_and(|layout| layout.header.is_some());
-        if is_comment(line) && !self.is_row_about_a_hashtag(line.trim_start()) {
-            return Ok(Line::Nothing);
-        }
-        if !has_header {
+        if !is_row && !has_header {
             if json::is_object(line) || self.has_json && self.purpose == Purpose::Graph {
                 self.has_json = true;
-                return json::fields(line, row, &self.options).map(Line::Fields);
+                return json::fields(line, row, &self.options, self.purpose).map(Line::Fields);
             }
             if let Some(delimiter) = signed::delimiter(line) {
                 row.split(line, delimiter)?;
@@ -68,11 +74,7 @@ impl Parser {
                 _ => Line::NeedsLayout,
             });
         };
-        // Lists typed by hand mix tabs and spaces.
-        let is_spaced = layout.delimiter == b'\t'
-            && !has_header
-            && !line.contains('\t')
-            && self.options.delimiter.is_none();
+        let is_spaced = layout.mixes_spaces && !line.contains('\t');
         match row.split(line, if is_spaced { SPACE } else { layout.delimiter }) {
             Err(BadQuote::Unclosed)
                 if layout.delimiter != SPACE && (has_header || self.purpose == Purpose::Graph) =>
@@ -87,11 +89,25 @@ impl Parser {
         Ok(layout.fields(row, self)?.map_or(Line::Nothing, Line::Fields))
     }
 
+    /// How many comments have the shape of a row.
+    pub fn comments_like_rows(&self) -> usize {
+        let Some(layout) = self.layout.as_ref().filter(|layout| layout.header.is_none()) else {
+            return self.doubtful_comments;
+        };
+        let rows = self.early_comments.iter().filter_map(|line| Row::of(line, layout.delimiter));
+        let is_header = |row: &Row| known_ends(&row.cells().collect::<Vec<_>>()).is_some();
+        let early = rows.filter(|row| row.width() == layout.width && !is_header(row)).count();
+        early + self.doubtful_comments
+    }
+
     /// CSV has no comments, so under a header a line that fits the table is a row.
     fn is_row_about_a_hashtag(&mut self, line: &str) -> bool {
         let starts_with_name = line[1..].starts_with(char::is_alphanumeric);
         let Some(layout) = &self.layout else {
             self.preamble.observe(line);
+            if starts_with_name && self.early_comments.len() < SAMPLE {
+                self.early_comments.push(line.chars().take(1000).collect());
+            }
             return false;
         };
         let fits =
@@ -110,8 +126,10 @@ pub fn is_blank(line: &str) -> bool {
     line.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';'))
 }
 
-/// A code fence counts, for text copied from a page.
+/// A code fence counts, and the rule under a Markdown table's header, for text copied from a page.
 pub fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
-    line.starts_with(['#', '%']) || line.starts_with("```")
+    let is_rule =
+        line.starts_with('|') && line.contains("--") && line.chars().all(|c| "|-: ".contains(c));
+    line.starts_with(['#', '%']) || line.starts_with("```") || is_rule
 }
