@@ -7,7 +7,13 @@ const UNITS_IN_ONE: u128 = 10u128.pow(DECIMALS);
 /// Ten billion. Two paths of `MAX_VERTICES` such edges still add up inside a `u128`.
 const MAX_UNITS: u128 = 10u128.pow(DECIMALS + 10);
 
-/// A positive length of at most 10¹⁰, held as a whole number of 10⁻²⁰.
+/// A positive length of at most 10¹⁰, exact to 20 decimal places. Make one from its text:
+///
+/// ```
+/// let length: betwixt_common::Length = "2.50".parse()?;
+/// assert_eq!(length.to_string(), "2.5");
+/// # Ok::<(), betwixt_common::LengthError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Length(u128);
 
@@ -30,6 +36,7 @@ impl Length {
     pub const ONE: Self = Self(UNITS_IN_ONE);
 
     /// The length that is `units` times 10⁻²⁰.
+    #[doc(hidden)]
     pub fn from_units(units: u128) -> Result<Self, LengthError> {
         match units {
             0 => Err(LengthError::NotPositive),
@@ -40,6 +47,7 @@ impl Length {
 
     /// The length in units of 10⁻²⁰.
     #[inline]
+    #[doc(hidden)]
     pub fn units(self) -> u128 {
         self.0
     }

@@ -1,7 +1,10 @@
 //! The nouns of Betwixt: graphs, updates, scores, vertex names and the files that hold them.
 //!
 //! Nothing here knows how a score is computed or how it travels.
+//!
+//! Items that this documentation hides serve Betwixt's other crates, and may change in any release.
 
+#[doc(hidden)]
 pub mod generate;
 pub mod read;
 pub mod write;
@@ -15,11 +18,18 @@ mod scores;
 mod sources;
 mod update;
 
-pub use graph::{Arc, Edge, Graph, GraphError, GraphKind, Step};
-pub use ids::{EdgeId, MAX_VERTICES, Version, VertexId};
+pub use graph::{Edge, Graph, GraphError, GraphKind};
+pub use ids::{EdgeId, VertexId};
 pub use length::{Length, LengthError};
 pub use names::{Names, Network};
 pub use scale::Scale;
-pub use scores::{Delta, Scores, highest};
-pub use sources::{SourceRange, Sources};
+pub use scores::Scores;
 pub use update::{NamedUpdate, Operation, Update};
+
+#[doc(hidden)]
+pub use {
+    graph::{Arc, Step},
+    ids::{MAX_VERTICES, Version},
+    scores::{Delta, highest},
+    sources::{SourceRange, Sources},
+};

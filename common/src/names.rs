@@ -18,6 +18,7 @@ pub struct Names {
 
 impl Names {
     /// A copy of a table with all its ids, from each slot's name. `None` if a name repeats.
+    #[doc(hidden)]
     pub fn from_slots<S: AsRef<str>>(slots: impl IntoIterator<Item = Option<S>>) -> Option<Self> {
         let mut table = Self::default();
         for (id, name) in (0..).map(VertexId).zip(slots) {
@@ -33,6 +34,7 @@ impl Names {
     }
 
     /// Each slot's name, by rising id.
+    #[doc(hidden)]
     pub fn slots(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
         self.names.iter().map(Option::as_deref)
     }

@@ -30,6 +30,7 @@ pub struct Scores {
 
 impl Scores {
     /// A zero for each of a graph's slots.
+    #[doc(hidden)]
     pub fn zeros(graph: &Graph) -> Self {
         Self { vertices: vec![0.0; graph.vertex_slots()], edges: vec![0.0; graph.edge_slots()] }
     }
@@ -42,6 +43,7 @@ impl Scores {
         self.edges.get(edge.index()).copied().unwrap_or(0.0)
     }
 
+    #[doc(hidden)]
     pub fn apply(&mut self, delta: &Delta) {
         for &(vertex, change) in &delta.vertices {
             *slot(&mut self.vertices, vertex.index()) += change;
@@ -58,6 +60,7 @@ impl Scores {
     }
 
     /// The delta that turns zeros into these scores.
+    #[doc(hidden)]
     pub fn to_delta(&self) -> Delta {
         fn non_zero<Id>(scores: &[f64], id: fn(u32) -> Id) -> Vec<(Id, f64)> {
             (0..).map(id).zip(scores.iter().copied()).filter(|entry| entry.1 != 0.0).collect()

@@ -7,7 +7,10 @@ mod text;
 mod whole_file;
 
 pub use graphml::graphml;
-pub use lines::{edge_list, update};
 pub use ranking::{EdgeScore, Ranking, VertexScore};
-pub use text::{csv_field, printable};
-pub use whole_file::WholeFile;
+#[doc(hidden)]
+pub use {
+    lines::{edge_list, update},
+    text::{csv_field, printable},
+    whole_file::WholeFile,
+};
