@@ -95,6 +95,8 @@ fn estimates_say_so_and_compare_well_with_exact_scores() {
     ] {
         let line = folder.json(&format!("compute graph --method {method} --vertices other.csv"));
         assert_eq!(line["estimate"].is_string(), method != "cluster", "{method}");
+        let file = fs::read_to_string(folder.0.path().join("other.csv")).unwrap();
+        assert_eq!(file.starts_with("vertex,betweenness,estimate\n"), method != "cluster");
         let accuracy = folder.json("compare exact.csv other.csv");
         assert!(accuracy["max_error"].as_f64().unwrap() <= allowed, "{method}: {accuracy}");
     }

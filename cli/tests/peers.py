@@ -171,8 +171,8 @@ def compute(path: Path, *flags: str) -> tuple[str, dict[str, float], dict[Ends, 
         vertices, edges = (list(csv.reader(f.read_text("utf-8").splitlines()))[1:] for f in files)
     return (
         done.stderr,
-        {name: float(score) for name, score in vertices},
-        {(source, target): float(score) for source, target, score in edges},
+        {name: float(score) for name, score, *_ in vertices},
+        {(source, target): float(score) for source, target, score, *_ in edges},
     )
 
 
@@ -221,14 +221,15 @@ def verdicts(path: Path, work: float) -> list[str]:
 
 
 def all_graphs() -> list[Path]:
-    paths = sorted(Path(os.environ["BETWIXT_DATA"]).glob("*/**/*"))
+    """The largest first, so that the longest comparison does not start last."""
+    paths = sorted(Path(os.environ["BETWIXT_DATA"]).glob("*/**/*"), key=lambda p: -p.stat().st_size)
     return [path for path in paths if path.is_file() and not path.match("*.exact.txt")]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="by default, all of them")
-    parser.add_argument("--work", type=float, default=4e7)
+    parser.add_argument("--work", type=float, default=4e7, help="`inf` compares all the scores")
     arguments = parser.parse_args()
     paths = arguments.files or all_graphs()
     if not paths:
