@@ -18,9 +18,15 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+const EXAMPLES: &str = "\
+Examples:
+  betwixt demo
+  betwixt compute graph.txt --vertices scores.csv
+  betwixt stream graph.txt --updates updates.txt --json";
+
 /// Exact betweenness centrality of vertices and edges, kept current while a graph changes
 #[derive(Parser)]
-#[command(name = "betwixt", version)]
+#[command(name = "betwixt", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -77,7 +83,9 @@ impl Command {
 
 fn main() -> ExitCode {
     serve::follow_parent();
-    match Cli::parse().command.run() {
+    let outcome = Cli::parse().command.run();
+    interrupt::yield_to_ctrl_c();
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(_) if terminal::reader_has_left() => ExitCode::SUCCESS,
         Err(error) => {

@@ -1,15 +1,18 @@
 //! A progress bar with the time left, on standard error when that is a terminal.
 
 use std::{
-    io::{self, IsTerminal},
+    io::{self, IsTerminal, Read},
+    path::Path,
     sync::{
-        LazyLock,
+        Arc, LazyLock,
+        atomic::{AtomicU64, Ordering::Relaxed},
         mpsc::{self, RecvTimeoutError},
     },
     thread,
     time::Duration,
 };
 
+use betwixt_common::read;
 use betwixt_engine::Progress;
 use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
@@ -56,6 +59,42 @@ pub fn watch<T>(label: &str, read: impl Fn() -> (u64, u64) + Send, work: impl Fn
         });
         work()
     })
+}
+
+/// How much of an input has been read.
+pub struct Reading {
+    done: Arc<AtomicU64>,
+    /// 0 for a pipe.
+    size: u64,
+}
+
+impl Reading {
+    /// Opens a file, or standard input for `-`, and also returns its name for messages.
+    pub fn open(path: &Path) -> Result<(Self, Box<dyn Read + Send>, String), read::Error> {
+        let (input, name) = read::open(path)?;
+        let file = path.metadata().ok().filter(|file| file.is_file() && path != Path::new("-"));
+        let reading = Self { done: Arc::default(), size: file.map_or(0, |file| file.len()) };
+        let counted = Counted { input, done: reading.done.clone() };
+        Ok((reading, Box::new(counted), name))
+    }
+
+    /// Runs the work that reads the input under a bar.
+    pub fn show<T>(&self, work: impl FnOnce() -> T) -> T {
+        watch("Reading", || (self.done.load(Relaxed), self.size), work)
+    }
+}
+
+struct Counted {
+    input: Box<dyn Read + Send>,
+    done: Arc<AtomicU64>,
+}
+
+impl Read for Counted {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let count = self.input.read(into)?;
+        self.done.fetch_add(count as u64, Relaxed);
+        Ok(count)
+    }
 }
 
 /// Takes the bars off the screen while something else is printed.

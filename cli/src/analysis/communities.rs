@@ -8,14 +8,14 @@ use std::{
 
 use anyhow::{Result, ensure};
 use betwixt_common::{Names, Network, VertexId, write::csv_field};
-use betwixt_engine::{Hierarchy, Until, girvan_newman};
+use betwixt_engine::{Hierarchy, Store, Until, girvan_newman};
 use clap::Args;
 use serde_json::json;
 
 use crate::{
     flags::{
         EngineFlags, GraphFlags,
-        output::{FileFlags, is_stdout, save},
+        output::{check_paths, is_stdout, save},
     },
     interrupt, progress,
     terminal::note,
@@ -54,8 +54,9 @@ impl Communities {
         if options.data_dir.is_some() {
             note("communities keeps no rows for a later run, so --data-dir is ignored");
         }
-        FileFlags { vertices: self.hierarchy.clone(), ..FileFlags::default() }
-            .check(&[&self.path])?;
+        check_paths(self.hierarchy.as_deref(), &[&self.path])?;
+        let has_temporary_rows = options.store == Store::Disk;
+        let _scratch = has_temporary_rows.then(interrupt::gather_temporary_folders).transpose()?;
         let Network { graph, names } = self.graph.read(&self.path)?;
         let (wanted, vertices) = (self.count.map(NonZeroUsize::get), graph.vertex_count());
         if let Some(count) = wanted {

@@ -20,6 +20,7 @@ use clap::Args;
 
 use crate::{
     flags::{GraphFlags, engine::StoreFlags, output::save},
+    interrupt,
     terminal::note,
 };
 
@@ -55,6 +56,7 @@ pub struct Map {
 
 impl Map {
     pub fn run(self) -> Result<()> {
+        interrupt::stop_on_ctrl_c()?;
         let stdout = Path::new("-");
         ensure!(
             self.path != stdout && self.updates.as_deref() != Some(stdout),

@@ -12,7 +12,10 @@ use anyhow::{Context, Result, bail, ensure};
 use betwixt_common::write::{EdgeScore, Ranking, VertexScore};
 use clap::Args;
 
-use crate::flags::output::{FileFlags, save};
+use crate::{
+    flags::output::{FileFlags, save},
+    interrupt,
+};
 
 /// Sum the lines KEY<tab>SCORE of `betwixt map`, as a MapReduce reducer or combiner
 #[derive(Args)]
@@ -29,6 +32,7 @@ pub struct Reduce {
 
 impl Reduce {
     pub fn run(self) -> Result<()> {
+        interrupt::stop_on_ctrl_c()?;
         let files = FileFlags { vertices: self.vertices, edges: self.edges, graphml: None };
         files.check(&[])?;
         let mut sums = BTreeMap::<String, f64>::new();

@@ -9,7 +9,7 @@ use betwixt_common::{
 };
 use clap::{Args, builder::BoolishValueParser};
 
-use crate::{progress, terminal::note};
+use crate::{progress::Reading, terminal::note};
 
 /// What a graph's edges mean, and how to read its file.
 #[derive(Args, Clone, Debug, Default)]
@@ -86,9 +86,8 @@ impl GraphFlags {
     /// Reads a graph, says what it held, and numbers its vertices in the order of the file.
     pub fn read(&self, path: &Path) -> Result<Network> {
         let options = self.read_options()?;
-        let (input, name) = read::open(path)?;
-        let (network, summary) =
-            progress::watch("Reading", || (0, 0), || read::graph(input, &name, &options))?;
+        let (reading, input, name) = Reading::open(path)?;
+        let (network, summary) = reading.show(|| read::graph(input, &name, &options))?;
         note(format_args!("{name}: {summary}"));
         Ok(network)
     }

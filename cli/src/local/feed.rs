@@ -8,7 +8,7 @@ use betwixt_common::{
     read::{self, Updates},
 };
 
-use crate::progress;
+use crate::progress::Reading;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
@@ -32,26 +32,26 @@ pub struct Feed {
 impl Feed {
     /// A file is read through once first, so that a bad line is refused before the work starts.
     pub fn open(path: &Path, options: &read::Options, order: Order) -> Result<Self> {
-        let mut feed = Self::unread(path, options, order)?;
+        let (mut feed, reading) = Self::unread(path, options, order)?;
         if order == Order::Sorted {
-            let all = progress::watch("Reading", || (0, 0), || feed.reader.sorted_by_time())?;
+            let all = reading.show(|| feed.reader.sorted_by_time())?;
             feed.total = Some(all.len() as u64);
             feed.sorted = Some(all.into_iter());
         } else if path != Path::new("-") && path.is_file() && !path.starts_with("/dev") {
-            let mut trial = Self::unread(path, options, order)?;
+            let (mut trial, reading) = Self::unread(path, options, order)?;
             let count = || {
                 std::iter::from_fn(|| trial.next().transpose())
                     .map(|next| next.map(|_| 1))
                     .sum::<Result<u64>>()
             };
-            feed.total = Some(progress::watch("Reading", || (0, 0), count)?);
+            feed.total = Some(reading.show(count)?);
         }
         Ok(feed)
     }
 
-    fn unread(path: &Path, options: &read::Options, order: Order) -> Result<Self> {
-        let (input, name) = read::open(path)?;
-        Ok(Self {
+    fn unread(path: &Path, options: &read::Options, order: Order) -> Result<(Self, Reading)> {
+        let (reading, input, name) = Reading::open(path)?;
+        let feed = Self {
             reader: read::updates(input, &name, options),
             name,
             order,
@@ -60,7 +60,8 @@ impl Feed {
             last_time: f64::NEG_INFINITY,
             out_of_order: 0,
             self_loops: 0,
-        })
+        };
+        Ok((feed, reading))
     }
 
     pub fn next(&mut self) -> Result<Option<NamedUpdate>> {

@@ -1,10 +1,14 @@
 //! `betwixt generate`: seeded graphs and update streams.
 
-use std::path::PathBuf;
+use std::{
+    io::{self, IsTerminal},
+    path::PathBuf,
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+};
 
 use anyhow::{Result, ensure};
 use betwixt_common::{
-    GraphKind,
+    GraphKind, NamedUpdate,
     generate::{self, Mix, Shape},
     write,
 };
@@ -130,12 +134,28 @@ impl Generate {
                     Some(path) => recipe.graph.read(path)?,
                     None => recipe.graph.load_or_empty(None)?,
                 };
-                let mut updates =
-                    generate::updates(network, recipe.mix(), self.seed)?.take(recipe.count);
-                output::save(&self.output, |mut out| {
-                    updates.try_for_each(|next| write::update(&mut out, &next))
-                })
+                self.save_updates(
+                    generate::updates(network, recipe.mix(), self.seed)?,
+                    recipe.count,
+                )
             }
+        }
+    }
+
+    fn save_updates(&self, updates: impl Iterator<Item = NamedUpdate>, count: usize) -> Result<()> {
+        let done = AtomicU64::new(0);
+        let work = || {
+            output::save(&self.output, |mut out| {
+                updates.take(count).try_for_each(|next| {
+                    done.fetch_add(1, Relaxed);
+                    write::update(&mut out, &next)
+                })
+            })
+        };
+        // Lines that scroll by on the terminal are progress enough.
+        match output::is_stdout(&self.output) && io::stdout().is_terminal() {
+            true => work(),
+            false => progress::watch("Generating", || (done.load(Relaxed), count as u64), work),
         }
     }
 }

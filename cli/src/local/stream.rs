@@ -8,11 +8,14 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use betwixt_common::{Names, Network, Update, read, write::Ranking};
-use betwixt_engine::{Options, Store, StoreStats, Tracker};
+use betwixt_common::{
+    Names, Network, Update,
+    read::{self, counted},
+    write::Ranking,
+};
+use betwixt_engine::{Store, StoreStats, Tracker};
 use clap::Args;
 use indicatif::HumanBytes;
-use tempfile::TempDir;
 
 use super::{
     deadlines::Deadlines,
@@ -68,8 +71,12 @@ struct Run {
 impl Stream {
     pub fn run(self) -> Result<()> {
         interrupt::stop_on_ctrl_c()?;
-        let mut options = self.engine.start()?;
-        let _scratch = scratch_folder(&mut options)?;
+        let options = self.engine.start()?;
+        if options.store != Store::Disk && options.data_dir.is_some() {
+            note("--data-dir is ignored without --store disk");
+        }
+        let has_temporary_rows = options.store == Store::Disk && options.data_dir.is_none();
+        let _scratch = has_temporary_rows.then(interrupt::gather_temporary_folders).transpose()?;
         let inputs: Vec<&Path> = self.path.iter().chain([&self.updates]).map(|p| &**p).collect();
         ensure!(inputs != [Path::new("-"); 2], "the graph and the updates cannot both be `-`");
         self.output.files.check(&inputs)?;
@@ -167,17 +174,6 @@ impl Stream {
     }
 }
 
-/// Gives `--store disk` a temporary folder if it has no other. The engine's own would outlive Ctrl-C.
-fn scratch_folder(options: &mut Options) -> Result<Option<TempDir>> {
-    if options.store != Store::Disk || options.data_dir.is_some() {
-        return Ok(None);
-    }
-    let folder = TempDir::with_prefix("betwixt-rows-").context("cannot make a temporary folder")?;
-    interrupt::remove_on_ctrl_c(folder.path());
-    options.data_dir = Some(folder.path().to_owned());
-    Ok(Some(folder))
-}
-
 /// Applies all the updates by whatever way is fastest.
 fn catch_up(run: &mut Run, feed: &mut Feed) -> Result<()> {
     let mut backlog: Vec<Update> = Vec::new();
@@ -219,13 +215,13 @@ fn describe_store(stats: StoreStats, asked: Store) -> String {
 fn tally(run: &Run, feed: &Feed) -> String {
     let graph = run.tracker.graph();
     let counts = format!(
-        "{}: {} updates in {:.1?}, of which {} changed nothing; now {} vertices, {} edges",
+        "{}: {} in {:.1?}, of which {} changed nothing; now {}, {}",
         feed.name(),
-        run.version,
+        counted(run.version as usize, "update", "updates"),
         run.busy,
         run.version - run.changes,
-        graph.vertex_count(),
-        graph.edge_count(),
+        counted(graph.vertex_count(), "vertex", "vertices"),
+        counted(graph.edge_count(), "edge", "edges"),
     );
     let notes = feed.notes().into_iter().chain(read::lookalikes(&run.names));
     notes.fold(counts, |text, note| format!("{text}; {note}"))

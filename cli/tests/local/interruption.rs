@@ -28,10 +28,13 @@ fn terminal() -> (File, File) {
 fn long_work_shows_the_time_left_and_stops_on_ctrl_c() {
     let desk = Desk::with(&[("updates", "+ 0 5\n")]);
     desk.succeed("generate graph --model grid --rows 300 --output grid");
-    for words in ["compute grid", "stream grid --updates updates --store none"] {
+    for words in [
+        "compute grid --threads 1 --vertices v.csv",
+        "stream grid --updates updates --store none --threads 1 --vertices v.csv",
+        "generate updates --count 100000000 --output more",
+    ] {
         let (mut screen, device) = terminal();
-        let words = format!("{words} --threads 1 --vertices v.csv");
-        let mut child = desk.command(&words).stderr(device).spawn().unwrap();
+        let mut child = desk.command(words).stderr(device).spawn().unwrap();
         let mut shown = String::new();
         while !["second", "minute", "hour"]
             .iter()
@@ -76,6 +79,26 @@ fn ctrl_c_removes_rows_that_were_only_temporary() {
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert_eq!(desk.file_names(), ["graph"]);
+}
+
+#[test]
+fn a_signal_removes_the_rows_of_every_community() {
+    let desk = Desk::with(&[]);
+    desk.succeed("generate graph --vertices 2000 --output graph");
+    for (signal, status) in [(Signal::INT, 130), (Signal::TERM, 143)] {
+        let mut command = desk.command("communities graph --store disk --threads 1");
+        let mut child = command.env("TMPDIR", desk.0.path()).spawn().unwrap();
+        let has_content = |entry: std::io::Result<std::fs::DirEntry>| {
+            entry.and_then(|e| e.path().read_dir()).is_ok_and(|mut inner| inner.next().is_some())
+        };
+        while !std::fs::read_dir(&desk.0).unwrap().any(has_content) {
+            assert_eq!(child.try_wait().unwrap(), None);
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        assert_eq!(child.wait().unwrap().code(), Some(status));
+        assert_eq!(desk.file_names(), ["graph"]);
+    }
 }
 
 #[test]

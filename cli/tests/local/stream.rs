@@ -61,6 +61,14 @@ fn a_generated_stream_ends_at_the_plain_scores_of_its_last_graph() {
 }
 
 #[test]
+fn a_folder_that_will_keep_nothing_is_pointed_out() {
+    let desk = Desk::with(&[("updates", "+ a b\n")]);
+    let (_, notes) = desk.succeed("stream --updates updates --data-dir rows");
+    assert!(notes.contains("--data-dir is ignored"), "{notes}");
+    assert_eq!(desk.file_names(), ["updates"]);
+}
+
+#[test]
 fn a_bad_line_in_a_file_is_refused_before_any_version_is_printed() {
     let output =
         Desk::with(&[("updates", "+ a b\n+ b c d\n")]).run("stream --updates updates --json");
