@@ -171,8 +171,8 @@ def compute(path: Path, *flags: str) -> tuple[str, dict[str, float], dict[Ends, 
         vertices, edges = (list(csv.reader(f.read_text("utf-8").splitlines()))[1:] for f in files)
     return (
         done.stderr,
-        {name: float(score) for name, score, *_ in vertices},
-        {(source, target): float(score) for source, target, score, *_ in edges},
+        {name: float(score) for name, score in vertices},
+        {(source, target): float(score) for source, target, score in edges},
     )
 
 

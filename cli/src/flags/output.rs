@@ -112,7 +112,7 @@ impl FileFlags {
             save(path, |mut out| write::graphml(&mut out, ranking, network))?;
         }
         if let Some(estimate) = &ranking.estimate {
-            for path in self.paths().filter(|path| !is_stdout(path)) {
+            for path in self.paths() {
                 terminal::note(format_args!("{} holds an estimate: {estimate}", path.display()));
             }
         }

@@ -72,12 +72,6 @@ fn every_output_of_a_sample_says_that_it_is_an_estimate() {
         assert!(
             notes.contains("v.csv holds an estimate") && desk.read("g").contains("sample of 9")
         );
-        let rows = desk.succeed(&format!("{command} --sample 9 --edges -")).0 + &desk.read("v.csv");
-        let headers: Vec<_> = rows
-            .lines()
-            .filter(|row| !row.ends_with(",\"a sample of 9 sources, seed 0\""))
-            .collect();
-        assert_eq!(headers, ["source,target,betweenness,estimate", "vertex,betweenness,estimate"]);
         let lines = desk.json(&format!("{command} --sample 9 --seed 4 --json"));
         assert!(lines.iter().all(|line| line["estimate"] == "a sample of 9 sources, seed 4"));
     }

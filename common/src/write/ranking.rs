@@ -81,20 +81,19 @@ impl<'a> Ranking<'a> {
         }
     }
 
-    /// Writes `vertex,betweenness` rows at full precision. An estimate has a further column,
-    /// `estimate`, that says how it was made.
+    /// Writes `vertex,betweenness` rows at full precision.
     pub fn vertices_csv(&self, out: &mut impl Write) -> io::Result<()> {
-        let end = self.csv_header(out, "vertex,betweenness")?;
+        writeln!(out, "vertex,betweenness")?;
         self.vertices.iter().try_for_each(|VertexScore { vertex, betweenness }| {
-            writeln!(out, "{},{betweenness:?}{end}", csv_field(vertex))
+            writeln!(out, "{},{betweenness:?}", csv_field(vertex))
         })
     }
 
-    /// Writes `source,target,betweenness` rows, likewise.
+    /// Writes `source,target,betweenness` rows at full precision.
     pub fn edges_csv(&self, out: &mut impl Write) -> io::Result<()> {
-        let end = self.csv_header(out, "source,target,betweenness")?;
+        writeln!(out, "source,target,betweenness")?;
         self.edges.iter().try_for_each(|EdgeScore { source, target, betweenness }| {
-            writeln!(out, "{},{},{betweenness:?}{end}", csv_field(source), csv_field(target))
+            writeln!(out, "{},{},{betweenness:?}", csv_field(source), csv_field(target))
         })
     }
 
@@ -106,16 +105,6 @@ impl<'a> Ranking<'a> {
     /// Writes one JSON object for each edge.
     pub fn edges_json_lines(&self, out: &mut impl Write) -> io::Result<()> {
         self.json_lines(out, &self.edges)
-    }
-
-    /// Writes the header, and returns what follows the score in every row.
-    fn csv_header(&self, out: &mut impl Write, columns: &str) -> io::Result<String> {
-        match &self.estimate {
-            None => writeln!(out, "{columns}").map(|()| String::new()),
-            Some(how) => {
-                writeln!(out, "{columns},estimate").map(|()| format!(",{}", csv_field(how)))
-            }
-        }
     }
 
     fn json_lines(&self, out: &mut impl Write, items: &[impl Serialize]) -> io::Result<()> {
