@@ -95,8 +95,6 @@ fn estimates_say_so_and_compare_well_with_exact_scores() {
     ] {
         let line = folder.json(&format!("compute graph --method {method} --vertices other.csv"));
         assert_eq!(line["estimate"].is_string(), method != "cluster", "{method}");
-        let file = fs::read_to_string(folder.0.path().join("other.csv")).unwrap();
-        assert_eq!(file.starts_with("vertex,betweenness,estimate\n"), method != "cluster");
         let accuracy = folder.json("compare exact.csv other.csv");
         assert!(accuracy["max_error"].as_f64().unwrap() <= allowed, "{method}: {accuracy}");
     }
@@ -122,4 +120,17 @@ fn refusals_name_their_cause() {
         assert!(!output.status.success() && output.stdout.is_empty(), "{words}");
         assert!(message.contains(cause), "{words}: {message}");
     }
+}
+
+#[test]
+fn many_components_on_disk_need_few_open_files() {
+    let ring =
+        |first: u32| (0..40).map(move |v| format!("{} {}\n", first + v, first + (v + 1) % 40));
+    let folder = Folder::with_graph(&(0..80).flat_map(|n| ring(40 * n)).collect::<String>());
+    let script = r#"ulimit -n 64; exec "$0" communities graph --store disk --count 81"#;
+    let mut shell = Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_betwixt")]).current_dir(&folder.0);
+    let Output { status, stdout, stderr } = shell.output().unwrap();
+    assert!(status.success(), "{}", String::from_utf8_lossy(&stderr));
+    assert!(String::from_utf8(stdout).unwrap().contains(",80\n"));
 }

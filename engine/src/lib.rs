@@ -1,6 +1,7 @@
 //! Exact betweenness centrality of vertices and edges, kept current while a graph changes.
 //!
-//! The engine is synchronous, runs on the current rayon pool and knows vertices only by id.
+//! The engine is synchronous, runs on the current rayon pool and knows vertices only by id. Items that
+//! this documentation hides serve Betwixt's other crates, and may change in any release.
 //!
 //! ```
 //! use betwixt_common::{NamedUpdate, Network};
@@ -55,5 +56,7 @@ pub use numbering::locality_order;
 pub use options::{Kernel, Options, Sample, Store};
 pub use oracle::brandes;
 pub use progress::Progress;
-pub use shard::{Shard, StoreStats};
+#[doc(hidden)]
+pub use shard::Shard;
+pub use shard::StoreStats;
 pub use tracker::Tracker;

@@ -27,6 +27,7 @@ impl Kernel {
     }
 
     /// Refuses a kind of graph that the kernel cannot follow.
+    #[doc(hidden)]
     pub fn check(self, kind: GraphKind) -> Result<(), Error> {
         if kind.directed && !self.keeps_rows() {
             return Err(Error::Unsupported { kernel: self, what: "directed graphs" });
@@ -56,13 +57,12 @@ pub struct Sample {
     pub seed: u64,
 }
 
-/// How to run a [`Tracker`](crate::Tracker) or a [`Shard`](crate::Shard). Start from the default.
+/// How to run a [`Tracker`](crate::Tracker). Start from the default.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// Shards whose deltas are summed must agree on this.
     pub kernel: Kernel,
-    /// Shards whose deltas are summed must agree on this.
+    /// Estimate from some sources, instead of keeping exact scores.
     pub sample: Option<Sample>,
     pub store: Store,
     /// The folder of [`Store::Disk`]; a temporary one when absent.
@@ -78,6 +78,7 @@ macro_rules! named {
     ($type:ident: $($variant:ident = $name:literal),+) => {
         impl $type {
             /// Every name that [`FromStr`] accepts.
+            #[doc(hidden)]
             pub const NAMES: &[&str] = &[$($name),+];
         }
 

@@ -34,6 +34,7 @@ impl Tracker {
         Ok(tracker)
     }
 
+    /// The graph after the updates so far.
     pub fn graph(&self) -> &Graph {
         self.shard.graph()
     }
@@ -43,6 +44,7 @@ impl Tracker {
         &self.scores
     }
 
+    /// What turns a raw score into the one that users expect, normalised or not.
     pub fn scale(&self, normalize: bool) -> Scale {
         Scale::new(self.graph().kind(), self.graph().vertex_count(), normalize, self.sample_size)
     }
@@ -50,14 +52,15 @@ impl Tracker {
     /// Applies an update, and says whether it changed the graph. After an error the tracker's scores
     /// may not be those of its graph.
     pub fn apply(&mut self, update: &Update) -> Result<bool, Error> {
-        if self.graph().steps(update).is_empty() {
+        let steps = self.graph().steps(update);
+        if steps.is_empty() {
             return Ok(false);
         }
         let progress = Progress::default();
         if !self.pace.is_resting() {
             let started = Instant::now();
             let outcome =
-                self.shard.apply_by(update, self.adaptive.then(|| started + self.pace.patience()));
+                self.shard.take_steps(steps, self.adaptive.then(|| started + self.pace.patience()));
             self.pace.updated(if self.adaptive { started.elapsed() } else { Duration::ZERO });
             match outcome {
                 Ok(delta) => {
@@ -118,11 +121,13 @@ impl Tracker {
         Ok(())
     }
 
-    /// See [`Shard::checkpoint`].
+    /// Leaves the rows on disk for a later tracker on the same folder, whose graph may be some
+    /// updates further on. Does nothing unless the store is [`Store::Disk`](crate::Store::Disk).
     pub fn checkpoint(&mut self) -> Result<(), Error> {
         self.shard.checkpoint()
     }
 
+    /// What is in the store of rows now.
     pub fn stats(&self) -> StoreStats {
         self.shard.stats()
     }

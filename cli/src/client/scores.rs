@@ -18,6 +18,7 @@ use clap::Args;
 use super::server::{Server, ServerFlags};
 use crate::{
     flags::output::{FileFlags, PrintFlags},
+    interrupt,
     terminal::{self, note},
 };
 
@@ -105,6 +106,7 @@ pub struct Export {
 
 impl Export {
     pub fn run(mut self) -> Result<()> {
+        interrupt::stop_on_ctrl_c()?;
         if self.files.paths().next().is_none() {
             self.files.vertices = Some(PathBuf::from("-"));
         }

@@ -3,12 +3,14 @@
 use betwixt_common::{Edge, EdgeId, Graph, Scores, Update, VertexId};
 
 use crate::{
-    Error, Options, Progress, Tracker, components::smaller_side, compute, locality_order,
+    Error, Options, Progress, Store, Tracker, components::smaller_side, compute, locality_order,
     subgraph::Subgraph,
 };
 
 /// A component with at most this many vertices is scored afresh after each removal.
 const RECOMPUTE_UP_TO: usize = 32;
+/// Each store on disk holds a file open, and a graph may have thousands of small components.
+const IN_MEMORY_UP_TO: usize = 1024;
 
 /// The ranks of an edge's ends. Of two edges that tie, the one with the lower pair goes first.
 pub(super) type TieBreak = (VertexId, VertexId);
@@ -68,7 +70,10 @@ impl Component {
             let scores = compute(&graph, progress)?;
             Scorer::Recomputed(graph, scores)
         } else {
-            Scorer::Tracked(Box::new(Tracker::new(graph, options, progress)?))
+            let small = options.store == Store::Disk && order.len() <= IN_MEMORY_UP_TO;
+            let store = if small { Store::Memory } else { options.store };
+            let options = Options { store, ..options.clone() };
+            Scorer::Tracked(Box::new(Tracker::new(graph, &options, progress)?))
         };
         let mut component = Self { scorer, ranks, edges, vertex_count: order.len(), leader: None };
         component.elect();

@@ -16,13 +16,13 @@ use crate::{
     traversal::Weights,
 };
 
-/// What a shard has stored.
+/// What is in the store of rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct StoreStats {
     /// The store in use; never [`Store::Auto`].
     pub store: Store,
-    /// The vertices that are this shard's sources.
+    /// The vertices whose shortest paths are followed.
     pub sources: usize,
     /// The sources that have a row.
     pub rows: usize,
@@ -37,7 +37,7 @@ pub struct StoreStats {
 ///
 /// Over any partition of the sources, the shards' [`scores`](Self::scores) sum to the graph's
 /// scores and their deltas for an update sum to its true effect. The partition may differ from one
-/// update to the next. Rows are only a cache: they change the time taken and never the result.
+/// update to the next, but all must have one kernel and one sample. Rows are only a cache: they change the time taken and never the result.
 pub struct Shard {
     graph: Graph,
     roster: Roster,
@@ -102,17 +102,16 @@ impl Shard {
     /// Applies an update and returns this shard's part of its effect. After an error the graph is as
     /// it was.
     pub fn apply(&mut self, update: &Update) -> Result<Delta, Error> {
-        self.apply_by(update, None).map_err(Fault::fatal)
+        self.take_steps(self.graph.steps(update), None).map_err(Fault::fatal)
     }
 
-    /// Like [`apply`](Self::apply), but gives up, and drops the rows, once a deadline has passed.
-    pub(crate) fn apply_by(
+    /// Applies an update's steps, but gives up, and drops the rows, once a deadline has passed.
+    pub(crate) fn take_steps(
         &mut self,
-        update: &Update,
+        steps: Vec<Step>,
         deadline: Option<Instant>,
     ) -> Result<Delta, Fault> {
         self.freshen();
-        let steps = self.graph.steps(update);
         let mut delta = Delta::default();
         for (position, step) in steps.iter().enumerate() {
             if let Err(fault) = self.take(step, deadline, &mut delta) {
