@@ -13,45 +13,27 @@ mod affected;
 mod backflow;
 mod cone;
 mod owners;
+mod plan;
 mod predecessors;
 mod reach;
 mod repair;
 mod unstored;
 
+pub(crate) use self::plan::Plan;
 use self::{
-    affected::{Affected, Approach},
+    affected::Affected,
     backflow::Backflow,
-    cone::Cone,
     owners::{Books, Ownership},
-    reach::{Direction, Reach},
     repair::Repair,
 };
 use super::{Job, Tally};
 use crate::{
     error::Fault,
     metric::{Distance, Metric},
-    parallel::{both, share_out},
-    region::{Extent, Region},
+    parallel::share_out,
     simd,
     store::Tile,
 };
-
-/// With no more tiles than this, asking them where the edge matters beats searching the graph.
-const FEW_TILES: usize = 32;
-
-/// Finding the block costs a pass over the graph, which pays from this many pairs of cone members
-/// for each edge.
-const PAIRS_PER_EDGE: usize = 4;
-
-/// What all threads need to know about the edge.
-pub(crate) struct Plan<D> {
-    /// The cones behind the edge's source and behind its target.
-    cones: [Cone<D>; 2],
-    reaches: [Reach<D>; 2],
-    ownership: Ownership,
-    /// The edge's block, if pairs are confined to it.
-    block: Region,
-}
 
 /// One thread's buffers.
 pub(crate) struct Scratch<D> {
@@ -131,71 +113,6 @@ fn route_demand<D: Distance>(job: &Job<D>, plan: &Plan<D>, scratches: &mut [supe
             cone.route(demand, &mut scratch.tally);
             Ok::<_, std::convert::Infallible>(())
         });
-}
-
-impl<D: Distance> Plan<D> {
-    pub fn new(metric: &Metric<D>) -> Self {
-        Self {
-            cones: [(); 2].map(|()| Cone::new(metric)),
-            reaches: [(); 2].map(|()| Reach::new(metric)),
-            ownership: Ownership::Source,
-            block: Region::default(),
-        }
-    }
-
-    fn draw(&mut self, job: &Job<D>, tiles: &[Tile<D>], parallel: bool) -> Result<(), Fault> {
-        let by_source = job.by_source || job.graph.kind().directed;
-        let ask_tiles = by_source && job.unstored.is_none() && tiles.len() <= FEW_TILES;
-        let grow = |end: usize, cone: &mut Cone<D>, reach: &mut Reach<D>| {
-            let (root, direction) = (job.ends[end], [Direction::Backward, Direction::Forward][end]);
-            if end == 0 && job.graph.kind().directed && job.unstored.is_none() {
-                cone.clear();
-                Ok(())
-            } else if ask_tiles {
-                let approaches = tiles.iter().map(|tile| (tile, Approach::of(tile, job, 1 - end)));
-                let approaches: Vec<_> =
-                    approaches.filter(|(_, approach)| approach.lanes != 0).collect();
-                cone.grow(job.graph, job.metric, root, direction, |vertex, depth| {
-                    let onward = job.length.plus(depth);
-                    approaches.iter().any(|(tile, approach)| {
-                        approach.serves(tile, vertex, onward, approach.lanes) != 0
-                    })
-                })
-            } else {
-                reach.run(job.graph, job.metric, job.ends[1 - end], direction)?;
-                cone.grow(job.graph, job.metric, root, direction, |vertex, depth| {
-                    job.length.plus(depth) <= reach.distance[vertex.index()]
-                })
-            }
-        };
-        let ([first_cone, second_cone], [first_reach, second_reach]) =
-            (&mut self.cones, &mut self.reaches);
-        let grown = both(
-            parallel,
-            || grow(0, first_cone, first_reach),
-            || grow(1, second_cone, second_reach),
-        );
-        grown.0.and(grown.1)?;
-
-        let size = |end: usize| (self.cones[end].members.len(), job.ends[end]);
-        self.ownership = if by_source {
-            Ownership::Source
-        } else if self.reaches[0].distance[job.ends[0].index()] == D::UNREACHED {
-            Ownership::Nobody
-        } else {
-            Ownership::Nearer { favoured: usize::from(size(1) < size(0)) }
-        };
-        let large = size(0).0 * size(1).0 >= PAIRS_PER_EDGE * job.graph.edge_count();
-        if large && matches!(self.ownership, Ownership::Nearer { .. }) {
-            self.block.find(job.graph, job.ends, Extent::Block);
-        } else {
-            self.block.forget();
-        }
-        self.cones
-            .iter()
-            .flat_map(|cone| &cone.members)
-            .try_for_each(|member| crate::error::countable(member.path_count).map(drop))
-    }
 }
 
 impl<D: Distance> Scratch<D> {
