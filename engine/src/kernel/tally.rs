@@ -35,7 +35,8 @@ impl Tally {
     }
 
     #[inline(always)]
-    pub fn prefetch_edge(&self, edge: EdgeId) {
+    pub fn prefetch(&self, vertex: VertexId, edge: EdgeId) {
+        simd::prefetch(&self.vertices.values[vertex.index()]);
         simd::prefetch(&self.edges.values[edge.index()]);
     }
 

@@ -200,7 +200,7 @@ impl<D: Distance> Backflow<D> {
             simd::prefetch(&self.accounts[slot * self.owners + rank]);
         }
         tile.prefetch_counts(hit.tail, hit.lanes);
-        tally.prefetch_edge(hit.edge);
+        tally.prefetch(hit.tail, hit.edge);
     }
 
     /// Drops the lanes whose predecessors' counts add up, and returns whether any is left. Rounded

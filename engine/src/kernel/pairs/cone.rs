@@ -12,8 +12,11 @@ use crate::{
     kernel::Tally,
     metric::{Distance, Metric},
     queue::NearestFirst,
+    simd,
 };
 
+/// How many members before its turn a member's arcs are asked for.
+const AHEAD: usize = 4;
 const UNSEEN: u32 = u32::MAX;
 /// Shares its mark with the root, which is likewise never to be added again.
 const REJECTED: u32 = 0;
@@ -127,6 +130,9 @@ impl<D: Distance> Cone<D> {
         while let Some(&member) = self.members.get(nearer as usize) {
             if nearer == next_level {
                 next_level = self.members.len() as u32;
+            }
+            if let Some(soon) = self.members.get(nearer as usize + AHEAD) {
+                direction.onward(graph, soon.vertex).first().into_iter().for_each(simd::prefetch);
             }
             for arc in direction.onward(graph, member.vertex) {
                 let mark = self.marks[arc.neighbour.index()];

@@ -52,6 +52,9 @@ impl Predecessors {
         let distances = tile.distances();
         self.hits.clear();
         for open in block {
+            job.graph.incoming(open.vertex).get(stretch.start).into_iter().for_each(simd::prefetch);
+        }
+        for open in block {
             let arcs = job.graph.incoming(open.vertex);
             self.hits.extend(arcs[stretch.start..stretch.end.min(arcs.len())].iter().map(|arc| {
                 simd::prefetch(
