@@ -7,8 +7,10 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -80,7 +82,7 @@ def timed_rows(name: str) -> list[tuple[int, int, int]]:
     path = data("streams") / name
     text = gzip.decompress(path.read_bytes()).decode() if name.endswith(".gz") else path.read_text()
     rows = (line.split() for line in text.splitlines() if line[:1].isdigit())
-    return sorted(((int(time), int(a), int(b)) for a, b, time in rows), key=lambda row: row[0])
+    return sorted(((int(at), int(a), int(b)) for a, b, at in rows), key=lambda row: row[0])
 
 
 def load(name: str, directed: bool = False) -> Graph:
@@ -107,6 +109,8 @@ class Run:
 
     start_seconds: float
     milliseconds: list[float]
+    # From one line to the next, so with ranking and printing.
+    gaps: list[float]
     peak_megabytes: float
     written_megabytes: float
     notes: str
@@ -115,16 +119,20 @@ class Run:
 
 def measure(*words: object) -> Run:
     """Runs a program that prints a line with `seconds` when ready and after each update."""
-    with tempfile.NamedTemporaryFile("r") as usage:
+    with tempfile.NamedTemporaryFile("r") as usage, tempfile.TemporaryFile("w+") as errors:
         command = ["/usr/bin/time", "-f", "%M %O", "-o", usage.name, *map(str, words)]
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
-        if done.returncode != 0:
-            sys.exit(f"{' '.join(command)}\n{done.stderr}")
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors) as program:
+            printed = [(time.perf_counter(), line) for line in program.stdout or []]
+        errors.seek(0)
+        notes = errors.read()
+        if program.returncode != 0:
+            sys.exit(f"{' '.join(command)}\n{notes}")
         kibibytes, sectors = map(int, usage.read().split())
-    lines = [json.loads(line) for line in done.stdout.splitlines()]
+    lines = [json.loads(line) for _, line in printed]
     first, *rest = (line["seconds"] for line in lines if "seconds" in line)
     milliseconds = [1000 * seconds for seconds in rest]
-    return Run(first, milliseconds, kibibytes * 1024e-6, sectors * 512e-6, done.stderr, lines[-1])
+    gaps = [1000 * (later[0] - earlier[0]) for earlier, later in pairwise(printed)]
+    return Run(first, milliseconds, gaps, kibibytes * 1024e-6, sectors * 512e-6, notes, lines[-1])
 
 
 def stream(graph: Path, lines: str, *flags: object, threads: int = 2) -> Run:
