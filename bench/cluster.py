@@ -3,19 +3,22 @@
 The same seeded updates go to `betwixt stream` on two threads, and to clusters of one and of two
 one-thread workers: 100 held-out edges of the largest component, inserted and then removed. Rows are
 in memory and every version is published. Latency is from POST to published, one update at a time,
-with the log synced to disk. Throughput is for all the updates in one request.
+with the log synced to disk. Throughput is for all the updates in one request. The three take turns
+for five rounds, so that a drift in the speed of the host hits all alike.
 """
 
 import statistics
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 from harness import arguments, betwixt, print_heading, print_row
 from roles import running
 from workload import figure, load, spread, stream, updates
 
-# Each pass ends on the graph that it began with.
-PASSES = 3
+# Each round ends on the graph that it began with.
+ROUNDS = 5
+LABELS = ["`stream`, two threads", "One one-thread worker", "Two one-thread workers"]
 
 
 def main() -> None:
@@ -23,24 +26,36 @@ def main() -> None:
     graph = load(name)
     held = graph.held_out(count)
     lines = updates("+", held) + updates("-", held)
+    latencies: list[list[float]] = [[], [], []]
+    seconds = [0.0, 0.0, 0.0]
+    with ExitStack() as stack:
+        folders = [stack.enter_context(tempfile.TemporaryDirectory()) for _ in LABELS]
+        starts = [graph.without(held).write(Path(folder, "start.net")) for folder in folders]
+        clusters = {
+            size: stack.enter_context(running(starts[size], size, ["--no-catch-up"], "memory"))[1]
+            for size in (1, 2)
+        }
+        for _ in range(ROUNDS):
+            latencies[0] += stream(starts[0], lines, "--store", "memory").milliseconds
+            for size, cluster in clusters.items():
+                cluster.connection.close()
+                latencies[size] += [
+                    1000 * cluster.seconds_to_publish(u) for u in lines.splitlines()
+                ]
+                seconds[size] += cluster.seconds_to_publish(lines)
+        idle = statistics.median(1000 * clusters[2].seconds_to_publish("+ 1") for _ in range(100))
+        for cluster in clusters.values():
+            betwixt("verify", "--server", cluster.address)
+    seconds[0] = sum(latencies[0]) / 1000
     print_heading(name, "One update at a time", "Updates per second")
-    with tempfile.TemporaryDirectory() as folder:
-        start = graph.without(held).write(Path(folder, "start.net"))
-        alone = stream(start, lines, "--store", "memory").milliseconds
-    print_row(["`stream`, two threads", spread(alone), figure(1000 / statistics.mean(alone))])
-    rates = []
-    for workers, label in [(1, "One one-thread worker"), (2, "Two one-thread workers")]:
-        with tempfile.TemporaryDirectory() as folder:
-            start = graph.without(held).write(Path(folder, "start.net"))
-            with running(start, workers, ["--no-catch-up"], "memory") as (_, cluster):
-                each = [1000 * cluster.seconds_to_publish(line) for line in lines.splitlines()]
-                passes = [cluster.seconds_to_publish(lines) for _ in range(PASSES)]
-                betwixt("verify", "--server", cluster.address)
-        rates.append(len(each) / statistics.median(passes))
-        print_row([label, spread(each), figure(rates[-1])])
-    extra = statistics.median(each) - statistics.median(alone)
-    print(f"\nTwo workers publish {rates[1] / rates[0]:.2f} times as many updates a second as one.")
-    print(f"Their median from POST to published is {extra:+.2f} ms against `stream`.")
+    for label, each, total in zip(LABELS, latencies, seconds, strict=True):
+        print_row([label, spread(each), figure(len(each) / total)])
+    extra = statistics.median(latencies[2]) - statistics.median(latencies[0])
+    print(
+        f"\nTwo workers publish {seconds[1] / seconds[2]:.2f} times as many updates a second as "
+        f"one. Their median from POST to published is {extra:+.1f} ms against `stream`; an update "
+        f"that changes nothing takes {idle:.1f} ms."
+    )
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ The container is made from the binary and its libraries alone, so it needs no re
 import re
 import subprocess
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 from statistics import mean
 
@@ -13,6 +14,14 @@ from harness import BINARY, arguments, check_scores, print_heading, print_row
 from workload import Run, compute, figure, load, measure, spread, stream, updates
 
 IMAGE = "betwixt-bench:local"
+# The set-ups take turns, so that a drift in the speed of the host hits all alike.
+ROUNDS = 5
+SET_UPS = {
+    "`memory`": ("memory", 2),
+    "`memory`, one thread": ("memory", 1),
+    "`none`": ("none", 2),
+    "`disk`": ("disk", 2),
+}
 
 
 def contained(start: Path, lines: str, megabytes: int, store: str) -> Run:
@@ -36,34 +45,40 @@ def main() -> None:
     quick = arguments(__doc__).parse_args().quick
     graph = load("ca-GrQc" if quick else "ca-CondMat")
     held = graph.held_out(100)
-    lines, few = updates("+", held), updates("+", held[:10])
-    print_heading("Set-up", "Insert", "Mean / mean in memory", "Written, MB")
+    lines = updates("+", held)
+    runs: dict[str, list[Run]] = defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:
-        start = graph.without(held).write(Path(folder, "start.net"))
-        base = stream(start, lines, "--store", "memory")
 
-        def report(name: str, run: Run, written: str = "") -> None:
+        def record(name: str, run: Run) -> None:
             check_scores(Path(folder, "ours.csv"), Path(folder, "fresh.csv"))
-            same_updates = base.milliseconds[: len(run.milliseconds)]
-            ratio = mean(run.milliseconds) / mean(same_updates)
-            print_row([name, spread(run.milliseconds), figure(ratio), written])
+            runs[name].append(run)
 
-        compute(graph.write(Path(folder, "end.net")))
-        report("`memory`", base)
-        report("`memory`, one thread", stream(start, lines, "--store", "memory", threads=1))
-        report("`none`", stream(start, lines, "--store", "none"))
-        idle = stream(start, "", "--store", "disk").written_megabytes
-        run = stream(start, lines, "--store", "disk")
-        each = (run.written_megabytes - idle) / len(held)
-        report("`disk`", run, f"{idle:,.0f} at the start, {each:.2f} per update")
-
-        compute(graph.without(held[10:]).write(Path(folder, "end.net")))
+        start = graph.without(held).write(Path(folder, "start.net"))
+        first_write = stream(start, "", "--store", "disk").written_megabytes
+        limit = max(int(first_write / 4), 100)
         make_image()
-        limit = max(int(idle / 4), 100)
-        for store in ("disk", "none", "auto"):
-            run = contained(start, few, limit, store)
-            report(f"`{store}` in {limit} MB, first 10 edges", run)
+        compute(graph.write(Path(folder, "end.net")))
+        for _ in range(1 if quick else ROUNDS):
+            for name, (store, threads) in SET_UPS.items():
+                record(name, stream(start, lines, "--store", store, threads=threads))
+            for store in ("none", "auto"):
+                record(f"`{store}` in {limit} MB", contained(start, lines, limit, store))
+        compute(graph.without(held[10:]).write(Path(folder, "end.net")))
+        few = updates("+", held[:10])
+        record(f"`disk` in {limit} MB, first 10 edges", contained(start, few, limit, "disk"))
         subprocess.check_output(["docker", "image", "rm", IMAGE])
+
+    print_heading("Set-up", "Insert", "Mean / mean in memory")
+    for name, rounds in runs.items():
+        times = [time for run in rounds for time in run.milliseconds]
+        count = len(rounds[0].milliseconds)
+        base = mean(time for run in runs["`memory`"] for time in run.milliseconds[:count])
+        print_row([name, spread(times), figure(mean(times) / base)])
+    later = mean(run.written_megabytes for run in runs["`disk`"]) - first_write
+    print(
+        f"\n`disk` writes {first_write:,.0f} MB when its rows are built, and then "
+        f"{max(later, 0) * 1000 / len(held):,.1f} kB per update."
+    )
 
 
 if __name__ == "__main__":
