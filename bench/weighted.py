@@ -14,7 +14,8 @@ from workload import Graph, compute, figure, load, peer, spread, updates
 
 
 def networkit(graph: Graph, count: int) -> list[str]:
-    whole = [(a, b, str(int(Decimal(length) * 10**6))) for a, b, length in graph.edges]
+    scale = 10 ** max(len(length.partition(".")[2]) for _, _, length in graph.edges)
+    whole = [(a, b, str(int(Decimal(length) * scale))) for a, b, length in graph.edges]
     graph = replace(graph, edges=whole)
     with tempfile.TemporaryDirectory() as folder:
         growth = Path(folder, "growth.txt")

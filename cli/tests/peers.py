@@ -28,6 +28,7 @@ import scipy.io
 BINARY = os.environ.get("BETWIXT_BIN", "target/release/betwixt")
 # Whole numbers keep igraph's sums exact. No file has lengths finer than this.
 UNITS_IN_ONE = 10**6
+TWO_PASSES_UP_TO = 1e8
 DIFFERENT = "DIFFERENT:"
 
 Ends = tuple[str, str]
@@ -176,6 +177,19 @@ def compute(path: Path, *flags: str) -> tuple[str, dict[str, float], dict[Ends, 
     )
 
 
+def igraph_scores(peer: igraph.Graph, weights: list[int] | None) -> list[float]:
+    """The vertices' scores and then the edges'. On a large graph one pass gives both."""
+    edges: list[float] = peer.edge_betweenness(weights=weights)
+    if peer.is_directed() or peer.vcount() * peer.ecount() <= TWO_PASSES_UP_TO:
+        return [*peer.betweenness(weights=weights), *edges]
+    # A path uses two edges of each inner vertex, and one of each end.
+    components = peer.connected_components()
+    sizes = components.sizes()
+    ends = (sizes[component] - 1 for component in components.membership)
+    sums = peer.strength(weights=edges)
+    return [*((total - ending) / 2 for total, ending in zip(sums, ends, strict=True)), *edges]
+
+
 def differences(path: Path, graph: Graph, weighted: bool, scored: bool) -> list[str]:
     flags = ["--weighted"] * weighted + ["--sample=1"] * (not scored)
     notes, vertices, edges = compute(path, *flags)
@@ -194,7 +208,7 @@ def differences(path: Path, graph: Graph, weighted: bool, scored: bool) -> list[
     peer.add_vertices(list(vertices))
     peer.add_edges(list(edges))
     weights = [round(graph.lengths[ends] * UNITS_IN_ONE) for ends in edges] if weighted else None
-    theirs = peer.betweenness(weights=weights) + peer.edge_betweenness(weights=weights)
+    theirs = igraph_scores(peer, weights)
     floor = 1e-13 * len(vertices) ** 2
     return [
         f"{name} scores {ours}, and {score} in igraph"
