@@ -216,6 +216,11 @@ impl<D: Distance> Cone<D> {
         }
     }
 
+    /// A member's position.
+    pub fn position(&self, member: VertexId) -> usize {
+        self.marks[member.index()] as usize
+    }
+
     /// The positions of a member's children in the spanning tree.
     #[inline(always)]
     pub fn children(&self, position: u32) -> &[u32] {

@@ -42,6 +42,8 @@ pub(crate) struct Scratch<D> {
     backflow: Backflow<D>,
     /// By cone and position: how much crosses the edge to reach that member.
     demand: [Vec<f64>; 2],
+    /// What its rows have shown, for the search of the sources without one.
+    bounds: Vec<unstored::Bound<D>>,
 }
 
 /// Tallies the change, and returns the factor that the tallies need.
@@ -122,6 +124,7 @@ impl<D: Distance> Scratch<D> {
             repair: Repair::new(metric),
             backflow: Backflow::new(metric),
             demand: Default::default(),
+            bounds: Vec::new(),
         }
     }
 
@@ -157,6 +160,9 @@ impl<D: Distance> Scratch<D> {
         entrance: usize,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
+        if job.unstored.is_some() && matches!(plan.ownership, Ownership::Nearer { .. }) {
+            self.bounds.extend(unstored::bounds(tile, (plan, entrance), &self.affected));
+        }
         let books = Books { tally, demand: &mut self.demand[1 - entrance] };
         owners::reroute(tile, job, (plan, entrance), &self.affected, &mut self.backflow, books)
     }

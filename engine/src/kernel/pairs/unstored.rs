@@ -1,24 +1,26 @@
 //! Searching the sources that have no row, but only those that may own a pair.
 //!
 //! A source's partners are also partners of every vertex on its shortest paths to the edge. So each
-//! search bounds the partners of the sources behind it, and the candidates go in waves by depth.
+//! row, stored or searched, bounds the partners of the sources behind it, and the candidates go in
+//! waves by depth.
 
-use std::sync::{Mutex, PoisonError};
+use betwixt_common::VertexId;
 
-use super::{Plan, owners::Ownership};
+use super::{Plan, affected::Affected, owners::Ownership};
 use crate::{
     error::Fault,
     kernel::{Job, Scratch, VertexTest},
     metric::{Distance, LANES},
     parallel::share_out,
     simd,
+    store::Tile,
 };
 
-/// A member of the cone behind an entrance.
-#[derive(Clone, Copy)]
-struct Candidate {
+/// A member of the cone behind an entrance, and the depth of its farthest partner.
+pub(super) struct Bound<D> {
     entrance: usize,
     position: usize,
+    deepest: D,
 }
 
 pub(super) fn search<D: Distance>(
@@ -38,57 +40,57 @@ pub(super) fn search<D: Distance>(
     let mut cursors = [0, 0];
     let batch = if job.metric.counts_hops() { LANES } else { 4 };
     loop {
+        tighten(&mut bounds, plan, scratches);
         let wave = next_wave(job, plan, unstored, &bounds, &mut cursors, batch, scratches.len());
         if wave.is_empty() {
             return Ok(());
         }
-        let found = Mutex::new(&mut bounds);
         let chunk = wave.len().div_ceil(scratches.len()).min(LANES);
-        share_out(scratches, wave.chunks(chunk), |scratch, candidates| {
+        share_out(scratches, wave.chunks(chunk), |scratch, sources| {
             job.check_deadline()?;
-            let member = |candidate: &Candidate| {
-                plan.cones[candidate.entrance].members[candidate.position].vertex
-            };
-            let sources: Vec<_> = candidates.iter().map(member).collect();
-            let tile = scratch.filler.fill_spare(
-                job.graph,
-                job.metric,
-                &mut scratch.spare,
-                false,
-                &sources,
-                &plan.block.hanging,
-            )?;
-            let mut deepest = [D::ZERO; LANES];
+            let Scratch { filler, spare, pairs, tally, .. } = scratch;
+            let hanging = &plan.block.hanging;
+            let tile = filler.fill_spare(job.graph, job.metric, spare, false, sources, hanging)?;
             for entrance in job.entrances() {
-                if scratch.pairs.affected.find(
-                    tile,
-                    job,
-                    entrance,
-                    &plan.cones[1 - entrance],
-                    in_block,
-                ) {
-                    scratch.pairs.reroute(tile, job, plan, entrance, &mut scratch.tally)?;
-                    for cell in &scratch.pairs.affected.cells {
-                        simd::lanes(cell.lanes)
-                            .for_each(|lane| deepest[lane] = deepest[lane].max(cell.target.depth));
-                    }
+                if pairs.affected.find(tile, job, entrance, &plan.cones[1 - entrance], in_block) {
+                    pairs.reroute(tile, job, plan, entrance, tally)?;
                 }
-            }
-            let mut bounds = found.lock().unwrap_or_else(PoisonError::into_inner);
-            for (candidate, deepest) in candidates.iter().zip(deepest) {
-                bounds[candidate.entrance][candidate.position] = deepest;
             }
             Ok::<_, Fault>(())
         })?;
-        if plan.ownership != Ownership::Source {
-            for (cone, bounds) in plan.cones.iter().zip(&mut bounds) {
-                for link in &cone.links {
-                    bounds[link.farther as usize] =
-                        bounds[link.farther as usize].min(bounds[link.nearer as usize]);
-                }
+    }
+}
+
+/// Takes in what the rows seen so far say, and passes each bound on to the members behind it.
+fn tighten<D: Distance>(bounds: &mut [Vec<D>; 2], plan: &Plan<D>, scratches: &mut [Scratch<D>]) {
+    for bound in scratches.iter_mut().flat_map(|scratch| scratch.pairs.bounds.drain(..)) {
+        bounds[bound.entrance][bound.position] = bound.deepest;
+    }
+    if plan.ownership != Ownership::Source {
+        for (cone, bounds) in plan.cones.iter().zip(bounds) {
+            for link in &cone.links {
+                bounds[link.farther as usize] =
+                    bounds[link.farther as usize].min(bounds[link.nearer as usize]);
             }
         }
     }
+}
+
+/// The bounds that a tile's affected pairs give.
+pub(super) fn bounds<D: Distance>(
+    tile: &Tile<D>,
+    (plan, entrance): (&Plan<D>, usize),
+    affected: &Affected<D>,
+) -> impl Iterator<Item = Bound<D>> {
+    let mut deepest = [D::ZERO; LANES];
+    for cell in affected.cells.iter().filter(|cell| plan.block.behind(cell.target.vertex) > 0.0) {
+        simd::lanes(cell.lanes)
+            .for_each(|lane| deepest[lane] = deepest[lane].max(cell.target.depth));
+    }
+    simd::lanes(affected.approach.lanes).map(move |lane| {
+        let position = plan.cones[entrance].position(tile.sources[lane]);
+        Bound { entrance, position, deepest: deepest[lane] }
+    })
 }
 
 /// The candidates of the least depth not yet searched, and as many deeper ones as fill a batch for
@@ -101,7 +103,7 @@ fn next_wave<D: Distance>(
     cursors: &mut [usize; 2],
     batch: usize,
     threads: usize,
-) -> Vec<Candidate> {
+) -> Vec<VertexId> {
     let mut wave = Vec::new();
     let mut first_depth = None;
     loop {
@@ -120,10 +122,10 @@ fn next_wave<D: Distance>(
             {
                 break;
             }
-            wave.push(Candidate { entrance, position });
+            wave.push((entrance, position));
         }
         cursors[entrance] += 1;
     }
-    wave.sort_unstable_by_key(|candidate| (candidate.entrance, candidate.position));
-    wave
+    wave.sort_unstable();
+    wave.iter().map(|&(entrance, position)| plan.cones[entrance].members[position].vertex).collect()
 }
