@@ -118,6 +118,12 @@ impl<D: Distance> Tile<D> {
         bytemuck::cast_slice(&self.backing.bytes()[..self.shape.counts_start::<D>()])
     }
 
+    /// The lane of a source, if this tile has its row and is in memory.
+    pub fn lane_in_memory(&self, source: VertexId) -> Option<usize> {
+        let held = self.backing.file().is_none() && self.sources.contains(&source);
+        simd::lanes(if held { self.lanes } else { 0 }).find(|&lane| self.sources[lane] == source)
+    }
+
     #[inline(always)]
     pub fn distances_mut(&mut self, vertex: VertexId) -> &mut [D; LANES] {
         let line = size_of::<[D; LANES]>();

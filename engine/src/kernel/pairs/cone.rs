@@ -216,6 +216,11 @@ impl<D: Distance> Cone<D> {
         }
     }
 
+    /// Whether it holds all that its root reaches.
+    pub fn is_closed(&self) -> bool {
+        self.rejected.is_empty()
+    }
+
     /// A member's position.
     pub fn position(&self, member: VertexId) -> usize {
         self.marks[member.index()] as usize

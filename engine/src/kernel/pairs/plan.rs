@@ -1,6 +1,8 @@
-//! What is worked out once for an edge, before any row is read: its cones, its block and its owners.
+//! What is worked out once for an edge, before any row changes: its cones, its block and its owners.
 
 use std::sync::{Mutex, PoisonError};
+
+use betwixt_common::VertexId;
 
 use super::{
     affected::Approach,
@@ -11,7 +13,7 @@ use super::{
 use crate::{
     error::{Fault, countable},
     kernel::Job,
-    metric::{Distance, Metric},
+    metric::{Distance, LANES, Metric},
     parallel::both,
     region::{Extent, Region},
     store::Tile,
@@ -54,7 +56,10 @@ impl<D: Distance> Plan<D> {
         let ask_tiles = by_source && job.unstored.is_none() && tiles.len() <= FEW_TILES;
         let grow = |end: usize, cone: &mut Cone<D>, reach: &mut Reach<D>| {
             let (root, direction) = (job.ends[end], [Direction::Backward, Direction::Forward][end]);
-            if end == 0 && job.graph.kind().directed && job.unstored.is_none() {
+            let other = job.ends[1 - end];
+            // A row has distances from its source, and an arc's first cone needs those to its head.
+            let needs_column = end == 0 && job.graph.kind().directed;
+            if needs_column && job.unstored.is_none() {
                 cone.clear();
                 Ok(())
             } else if ask_tiles {
@@ -67,8 +72,13 @@ impl<D: Distance> Plan<D> {
                         approach.serves(tile, vertex, onward, approach.lanes) != 0
                     })
                 })
+            } else if !needs_column && let Some((lines, lane)) = row_of(other, tiles) {
+                // The test comes out the same whether or not the row counts on the edge.
+                cone.grow(job.graph, job.metric, root, direction, |vertex, depth| {
+                    job.length.plus(depth) <= lines[vertex.index()][lane]
+                })
             } else {
-                reach.run(job.graph, job.metric, job.ends[1 - end], direction)?;
+                reach.run(job.graph, job.metric, other, direction)?;
                 cone.grow(job.graph, job.metric, root, direction, |vertex, depth| {
                     job.length.plus(depth) <= reach.distance[vertex.index()]
                 })
@@ -100,7 +110,7 @@ impl<D: Distance> Plan<D> {
         let size = |end: usize| (self.cones[end].members.len(), job.ends[end]);
         self.ownership = if by_source {
             Ownership::Source
-        } else if self.reaches[0].distance[job.ends[0].index()] == D::UNREACHED {
+        } else if self.cones[0].is_closed() {
             Ownership::Nobody
         } else {
             Ownership::Nearer { favoured: usize::from(size(1) < size(0)) }
@@ -116,4 +126,9 @@ impl<D: Distance> Plan<D> {
             .flat_map(|cone| &cone.members)
             .try_for_each(|member| countable(member.path_count).map(drop))
     }
+}
+
+/// A source's distances, as lines by vertex and a lane, if its row is in memory.
+fn row_of<D: Distance>(source: VertexId, tiles: &[Tile<D>]) -> Option<(&[[D; LANES]], usize)> {
+    tiles.iter().find_map(|tile| Some((tile.distances(), tile.lane_in_memory(source)?)))
 }
