@@ -112,3 +112,10 @@ fn damaged_files_are_refused_at_their_line() {
         ],
     );
 }
+
+#[test]
+fn a_tgf_file_is_not_taken_for_an_edge_list() {
+    let file = "1 ada\n2 bo\n#\n1 2\n";
+    let error = read::graph(file.as_bytes(), "friends.tgf", &plain()).unwrap_err();
+    assert!(error.to_string().contains("Trivial Graph Format"), "{error}");
+}
