@@ -74,6 +74,15 @@ impl Times {
     /// A time without a zone is taken as UTC.
     pub fn seconds(&mut self, text: &str) -> Result<f64> {
         let text = text.strip_prefix('@').unwrap_or(text);
+        let seconds = self.parse(text)?;
+        // Written as a number, such a time would be read back as milliseconds.
+        if seconds >= FINER_THAN_SECONDS {
+            refuse!("{} is thousands of years ahead; check its year", excerpt(text));
+        }
+        Ok(seconds)
+    }
+
+    fn parse(&mut self, text: &str) -> Result<f64> {
         if let Ok(number) = self.decimals.plain(text)?.parse::<f64>() {
             let in_seconds = [1.0, 1e3, 1e6, 1e9].map(|unit| number / unit);
             if let Some(seconds) = in_seconds.into_iter().find(|s| s.abs() < FINER_THAN_SECONDS) {

@@ -117,6 +117,8 @@ fn the_order_of_day_and_month_comes_from_other_dates_or_a_flag() {
 fn a_malformed_line_is_refused_with_its_number() {
     for (line, words) in [
         ("+", "vertex is missing"),
+        ("+ a b @7024-03-14T15:00:00Z", "check its year"),
+        ("+ a b @3/14/7024", "check its year"),
         ("garbage", "source and a target"),
         ("not valid", "not with + or -"),
         ("this is not an update", "line 2"),
