@@ -54,6 +54,11 @@ call(
 call(400, "post", "/v1/updates", "+ a b -1")
 call(409, "post", "/v1/updates", "+ a b", stream="s", offset=9)
 call(413, "post", "/v1/updates", "+ a b\n" * 100_000)
+call(200, "post", "/v1/updates", "", stream="s", offset=2, next_offset=7)
+call(200, "post", "/v1/what-if", "- b\n+ a z @1", top=9, min_version=1, timeout=60, normalize=True)
+call(400, "post", "/v1/what-if", "+ a b -1")
+call(413, "post", "/v1/what-if", "- b\n" * 10_001)
+call(504, "post", "/v1/what-if", "- b", min_version=1000, timeout=0)
 call(200, "get", "/v1/streams/{id}", id="s")
 for listing in ("/v1/vertices", "/v1/edges", "/v1/scores"):
     call(200, "get", listing, top=2, min_version=1, timeout=60, normalize=True)

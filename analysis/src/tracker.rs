@@ -1,13 +1,17 @@
 //! A tracker whose vertices have names.
-//!
-//! An update's names must become ids before the engine sees it, and the engine may then fail or be
-//! cancelled. So each change to the names is recorded, and undone if its update was not applied.
+
+mod backlog;
 
 use betwixt_common::{
-    NamedMeasure, NamedUpdate, Names, Network, Scale, VertexId, WeightedUpdate, write::Ranking,
+    EdgeId, EdgeTimes, GraphKind, NamedMeasure, NamedUpdate, Names, Network, Scale, Update,
+    VertexId, Window,
+    what_if::{Changes, NamedGraph, Presentation, Question},
+    write::Ranking,
 };
-use betwixt_engine::{Applied, Error, Options, Progress, Tracker};
+use betwixt_engine::{Applied, Error, Options, Progress, Sample, Tracker};
 
+pub use self::backlog::Backlog;
+use self::backlog::WindowState;
 use crate::request::describe_sample;
 
 /// Keeps the scores of a network current. After any error the names, the graph and the scores are
@@ -16,7 +20,8 @@ pub struct NamedTracker {
     tracker: Tracker,
     names: Names,
     measure: NamedMeasure,
-    estimate: Option<String>,
+    sample: Option<Sample>,
+    window: Option<WindowState>,
 }
 
 impl NamedTracker {
@@ -37,7 +42,17 @@ impl NamedTracker {
         let mut options = options.clone();
         options.measure = measure.resolve(&names);
         let tracker = Tracker::new(graph, &options, progress)?;
-        Ok(Self { tracker, names, measure, estimate: options.sample.map(describe_sample) })
+        Ok(Self { tracker, names, measure, sample: options.sample, window: None })
+    }
+
+    /// Lets the edges that are added from now on expire. The caller must give every update a time.
+    pub fn set_window(&mut self, window: Window) {
+        let (graph, times) = (self.tracker.graph().clone(), EdgeTimes::new(window));
+        self.window = Some(WindowState { graph, times });
+    }
+
+    pub fn has_window(&self) -> bool {
+        self.window.is_some()
     }
 
     pub fn measure(&self) -> &NamedMeasure {
@@ -70,8 +85,8 @@ impl NamedTracker {
 
     /// The current version.
     pub fn snapshot(&self) -> Snapshot<'_> {
-        let Self { tracker, names, measure, estimate } = self;
-        Snapshot { tracker, names, measure, estimate }
+        let Self { tracker, names, measure, sample, .. } = self;
+        Snapshot { tracker, names, measure, sample: *sample }
     }
 
     /// Applies an update, and says whether it changed the graph. See [`Tracker::apply_with`].
@@ -88,42 +103,81 @@ impl NamedTracker {
         progress: &Progress,
         mut report: impl FnMut(Snapshot, Applied) -> Result<(), E>,
     ) -> Result<(), E> {
-        if let [update] = updates {
-            // One update needs no copy of the names.
-            let mut backlog = self.backlog();
-            backlog.push(update);
-            let Self { tracker, names, measure, estimate } = &mut *backlog.named;
-            return tracker.follow_weighted(&backlog.updates, progress, |tracker, applied| {
-                report(Snapshot { tracker, names, measure, estimate }, applied)
-            });
-        }
-        let Self { tracker, names, measure, estimate } = self;
         // The engine needs all the ids first, while each report needs the names of its own version.
-        let mut ahead = names.clone();
-        let resolved: Vec<_> =
-            updates.iter().map(|update| measure.resolve_update(&mut ahead, update)).collect();
-        let (start, mut named) = (tracker.version(), 0);
-        let mut name_up_to = |names: &mut Names, version: u64| {
-            let applied = (version - start) as usize;
-            updates[named..applied].iter().for_each(|update| _ = names.resolve(update));
-            named = applied;
-        };
-        let outcome = tracker.follow_weighted(&resolved, progress, |tracker, applied| {
-            name_up_to(names, tracker.version());
-            report(Snapshot { tracker, names, measure, estimate }, applied)
-        });
-        name_up_to(names, tracker.version());
-        outcome
+        // One update needs no copy of the names for that.
+        let mut behind = (updates.len() > 1).then(|| self.names.clone());
+        let mut backlog = self.backlog();
+        updates.iter().for_each(|update| backlog.push(update));
+        let Self { tracker, names, measure, sample, .. } = &mut *backlog.named;
+        let mut both = updates.iter().zip(&backlog.updates);
+        tracker.follow_weighted(&backlog.updates, progress, |tracker, applied| {
+            if let Some((names, (named, resolved))) = behind.as_mut().zip(both.next()) {
+                // An addition that is older than the window has brought no names.
+                if resolved.update != Update::Nothing {
+                    names.resolve(named);
+                }
+                resolved.expired_vertices().iter().for_each(|&vertex| _ = names.forget(vertex));
+            }
+            let names = behind.as_ref().unwrap_or(names);
+            report(Snapshot { tracker, names, measure, sample: *sample }, applied)
+        })
     }
 
     /// Starts to collect updates of which only the last scores matter.
     pub fn backlog(&mut self) -> Backlog<'_> {
-        Backlog { start: self.tracker.version(), named: self, updates: vec![], old_names: vec![] }
+        Backlog::new(self)
+    }
+
+    /// The `top` largest changes that some updates would make to the scores. The updates are not kept,
+    /// and their times are ignored.
+    pub fn what_if(
+        &mut self,
+        updates: &[NamedUpdate],
+        top: usize,
+        normalize: bool,
+        progress: &Progress,
+    ) -> Result<Changes, Error> {
+        let resolved = Question::new(self, &self.measure, updates).updates().to_vec();
+        let effect = self.tracker.what_if(&resolved, progress)?;
+        let sample = self.sample.map(|sample| (sample.size, sample.seed));
+        let shown = Presentation { top, normalize, sample };
+        let question = Question::new(self, &self.measure, updates);
+        Ok(Changes {
+            version: self.tracker.version(),
+            estimate: self.sample.map(describe_sample),
+            ..question.answer(self.tracker.scores(), &effect, shown)
+        })
     }
 
     /// See [`Tracker::checkpoint`].
     pub fn checkpoint(&mut self) -> Result<(), Error> {
         self.tracker.checkpoint()
+    }
+}
+
+impl NamedGraph for NamedTracker {
+    fn kind(&self) -> GraphKind {
+        self.tracker.graph().kind()
+    }
+
+    fn vertex_count(&self) -> usize {
+        self.tracker.graph().vertex_count()
+    }
+
+    fn vertex_slots(&self) -> usize {
+        self.tracker.graph().vertex_slots()
+    }
+
+    fn id(&self, name: &str) -> Option<VertexId> {
+        self.names.id(name)
+    }
+
+    fn name(&self, vertex: VertexId) -> Option<String> {
+        self.names.name(vertex).map(str::to_owned)
+    }
+
+    fn ends(&self, edge: EdgeId) -> Option<[VertexId; 2]> {
+        self.tracker.graph().edge(edge).map(|edge| [edge.source, edge.target])
     }
 }
 
@@ -133,17 +187,17 @@ pub struct Snapshot<'a> {
     tracker: &'a Tracker,
     names: &'a Names,
     measure: &'a NamedMeasure,
-    estimate: &'a Option<String>,
+    sample: Option<Sample>,
 }
 
 impl<'a> Snapshot<'a> {
     /// The `count` highest vertices and edges; `usize::MAX` gives them all.
     pub fn ranking(self, count: usize, normalize: bool) -> Ranking<'a> {
-        let Self { tracker, names, measure, estimate } = self;
+        let Self { tracker, names, measure, sample } = self;
         let scale = self.scale(normalize);
         let mut ranking = Ranking::of(tracker.graph(), names, tracker.scores(), scale, count);
         ranking.version = tracker.version();
-        ranking.estimate = estimate.clone();
+        ranking.estimate = sample.map(describe_sample);
         ranking.measure = measure.description();
         ranking
     }
@@ -151,69 +205,5 @@ impl<'a> Snapshot<'a> {
     fn scale(self, normalize: bool) -> Scale {
         let (graph, outline) = (self.tracker.graph(), self.measure.outline());
         Scale::of(graph.kind(), graph.vertex_count(), normalize, outline, self.tracker.draw())
-    }
-}
-
-/// Updates that wait to be applied together. Dropping it discards them.
-pub struct Backlog<'a> {
-    named: &'a mut NamedTracker,
-    /// The tracker's version before the first of them.
-    start: u64,
-    updates: Vec<WeightedUpdate>,
-    old_names: Vec<OldName>,
-}
-
-/// What a vertex id was called before the update at `position` gave it a name or took its name away.
-struct OldName {
-    position: usize,
-    vertex: VertexId,
-    name: Option<String>,
-}
-
-impl Backlog<'_> {
-    pub fn push(&mut self, update: &NamedUpdate) {
-        let (names, position) = (&mut self.named.names, self.updates.len());
-        let ends = [Some(&update.source), update.target.as_ref()];
-        let ids = |names: &Names| ends.map(|name| names.id(name?));
-        let (count, before) = (names.len(), ids(names));
-        self.updates.push(self.named.measure.resolve_update(names, update));
-        if names.len() == count {
-            return;
-        }
-        for ((before, after), name) in before.into_iter().zip(ids(names)).zip(ends) {
-            if let Some(vertex) = before.xor(after) {
-                let name = before.and(name).cloned();
-                self.old_names.push(OldName { position, vertex, name });
-            }
-        }
-    }
-
-    pub fn len(&self) -> usize {
-        self.updates.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.updates.is_empty()
-    }
-
-    /// Applies the updates by whatever way is fastest, and returns how many changed the graph. See
-    /// [`Tracker::catch_up`].
-    pub fn catch_up(self, progress: &Progress) -> Result<usize, Error> {
-        self.named.tracker.catch_up_weighted(&self.updates, progress)
-    }
-}
-
-impl Drop for Backlog<'_> {
-    /// Takes the names back to the version that the tracker reached.
-    fn drop(&mut self) {
-        let applied = (self.named.tracker.version() - self.start) as usize;
-        let undone =
-            &self.old_names[self.old_names.partition_point(|old| old.position < applied)..];
-        if undone.is_empty() {
-            return;
-        }
-        let mut slots: Vec<_> = self.named.names.slots().collect();
-        undone.iter().rev().for_each(|old| slots[old.vertex.index()] = old.name.as_deref());
-        self.named.names = Names::from_slots(slots).expect("these names were distinct before");
     }
 }

@@ -6,7 +6,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{EdgeId, Length, MAX_VERTICES, Update, VertexId};
+use crate::{EdgeId, Length, MAX_VERTICES, Update, VertexId, WeightedUpdate};
 
 /// What a graph's edges mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -213,6 +213,12 @@ impl Graph {
         &lists[vertex.index()]
     }
 
+    /// How many edges leave or enter a vertex.
+    pub(crate) fn degree(&self, vertex: VertexId) -> usize {
+        let entering = if self.kind.directed { self.incoming(vertex).len() } else { 0 };
+        self.outgoing(vertex).len() + entering
+    }
+
     /// The edge from `source` to `target`, in time proportional to the smaller degree.
     pub fn find_edge(&self, source: VertexId, target: VertexId) -> Option<EdgeId> {
         if !self.contains(source) || !self.contains(target) {
@@ -228,6 +234,27 @@ impl Graph {
     pub fn apply(&mut self, update: &Update) -> Vec<Step> {
         let steps = self.steps(update);
         steps.iter().for_each(|step| self.take(step));
+        steps
+    }
+
+    /// Like [`apply`](Self::apply), with the update's expiry.
+    #[doc(hidden)]
+    pub fn apply_weighted(&mut self, update: &WeightedUpdate) -> Vec<Step> {
+        let steps = self.steps_weighted(update);
+        steps.iter().for_each(|step| self.take(step));
+        steps
+    }
+
+    /// An update's own [`steps`](Self::steps), and then those of its expiry. They never free an id
+    /// and then use it for something else.
+    #[doc(hidden)]
+    pub fn steps_weighted(&self, update: &WeightedUpdate) -> Vec<Step> {
+        let mut steps = self.steps(&update.update);
+        if let Some(expiry) = &update.expiry {
+            let removal = |&id: &EdgeId| Some(Step::RemoveEdge(id, self.edge(id)?));
+            steps.extend(expiry.edges.iter().filter_map(removal));
+            steps.extend(expiry.vertices.iter().copied().map(Step::RemoveVertex));
+        }
         steps
     }
 

@@ -7,6 +7,8 @@
 #[doc(hidden)]
 pub mod generate;
 pub mod read;
+#[doc(hidden)]
+pub mod what_if;
 pub mod write;
 
 mod draw;
@@ -21,6 +23,7 @@ mod scale;
 mod scores;
 mod sources;
 mod update;
+mod window;
 
 pub use graph::{Edge, Graph, GraphError, GraphKind};
 pub use ids::{EdgeId, VertexId};
@@ -40,4 +43,5 @@ pub use {
     scale::Outline,
     scores::{Delta, SparseScores, highest},
     sources::{SourceRange, Sources},
+    window::{EdgeTimes, Expiry, OldTimes, Time, TimeError, Window, WindowError, WindowedUpdate},
 };

@@ -1,6 +1,8 @@
 //! Which paths count, and for how much, in terms of vertex ids.
 
-use crate::{Length, Outline, Update, VertexId, scale::ListOutline};
+use std::sync::Arc;
+
+use crate::{Expiry, Length, Outline, Update, VertexId, scale::ListOutline};
 
 /// How much a vertex counts as the source of a path, or as its target.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -188,18 +190,26 @@ impl Measure {
 ///
 /// Ids are used again, so a weight that belongs to a name must come with the update that gives that
 /// name its id.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct WeightedUpdate {
     pub update: Update,
     /// For the update's first vertex and its second. They apply only to a vertex that the update adds,
     /// and only in the lists that the [`Measure`] has. Without them an id keeps the weights it had.
     pub weights: Option<[VertexWeights; 2]>,
+    /// What a sliding window removes in the same version.
+    #[doc(hidden)]
+    pub expiry: Option<Arc<Expiry>>,
 }
 
 impl WeightedUpdate {
     pub fn new(update: Update, weights: Option<[VertexWeights; 2]>) -> Self {
-        Self { update, weights }
+        Self { update, weights, expiry: None }
+    }
+
+    #[doc(hidden)]
+    pub fn expired_vertices(&self) -> &[VertexId] {
+        self.expiry.as_ref().map_or(&[], |expiry| &expiry.vertices)
     }
 }
 
@@ -217,6 +227,6 @@ impl From<&Update> for WeightedUpdate {
 
 impl From<&Self> for WeightedUpdate {
     fn from(update: &Self) -> Self {
-        *update
+        update.clone()
     }
 }

@@ -70,7 +70,12 @@ impl NamedMeasure {
     /// Like [`Names::resolve`], with the weights of the update's names. Among strengths, an edge
     /// without a length has strength 1.
     pub fn resolve_update(&self, names: &mut Names, named: &NamedUpdate) -> WeightedUpdate {
-        let update = match names.resolve(named) {
+        self.weigh(names.resolve(named), named)
+    }
+
+    /// Completes an update whose names have been given ids.
+    pub(crate) fn weigh(&self, update: Update, named: &NamedUpdate) -> WeightedUpdate {
+        let update = match update {
             Update::AddEdge(source, target, _) if named.length.is_none() => {
                 Update::AddEdge(source, target, self.default_length())
             }

@@ -111,6 +111,13 @@ impl Names {
         }
     }
 
+    /// Frees an id, and returns the name that it had.
+    #[doc(hidden)]
+    pub fn forget(&mut self, id: VertexId) -> Option<String> {
+        let name = self.name(id)?.to_owned();
+        self.remove(&name).map(|_| name)
+    }
+
     fn remove(&mut self, name: &str) -> Option<VertexId> {
         let is_named = |id: &VertexId| self.names[id.index()].as_deref() == Some(name);
         let (id, _) = self.ids.find_entry(self.hasher.hash_one(name), is_named).ok()?.remove();

@@ -21,6 +21,20 @@ pub struct Delta {
     pub removed_edges: Vec<EdgeId>,
 }
 
+impl Delta {
+    /// How many changes it lists.
+    pub fn entries(&self) -> usize {
+        self.vertices.len() + self.edges.len()
+    }
+
+    /// Sums the changes of each id into one.
+    pub fn merge_repeats(&mut self) {
+        let mut sums = Scores::default();
+        sums.add_entries(&self.vertices, &self.edges);
+        SparseScores { vertices: self.vertices, edges: self.edges } = sums.to_sparse();
+    }
+}
+
 /// The raw scores of some vertices and edges.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SparseScores {

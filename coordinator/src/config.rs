@@ -2,8 +2,13 @@
 
 use std::{path::PathBuf, time::Duration};
 
-use betwixt_common::{GraphKind, Length, MAX_VERTICES, NamedMeasure, read};
-use betwixt_proto::security::Dialer;
+use betwixt_common::{
+    GraphKind, Length, MAX_VERTICES, NamedMeasure, NamedUpdate, Operation, Window, read,
+};
+use betwixt_proto::{
+    cluster::{Mark, worker_order::Load},
+    security::Dialer,
+};
 use betwixt_storage::Disk;
 
 /// How to run a coordinator. All of it may change from one start to the next.
@@ -66,19 +71,48 @@ pub struct Settings {
     pub seed: u64,
     /// In a weighted graph, shorter lengths are raised to this one, and a length of 0 is accepted.
     pub min_length: Option<Length>,
+    /// How long an edge lasts after its latest addition, if edges expire.
+    pub window: Option<Window>,
 }
 
 impl Settings {
     /// Exact scores by the default kernel.
     pub fn exact(kind: GraphKind) -> Self {
         let (measure, kernel) = (NamedMeasure::default(), "pairs".to_owned());
-        Self { kind, measure, kernel, sample: None, seed: 0, min_length: None }
+        Self { kind, measure, kernel, sample: None, seed: 0, min_length: None, window: None }
     }
 
     /// The length of an edge whose weight is this decimal.
     pub fn length(&self, weight: &str) -> Result<Length, read::Error> {
         let length = if self.measure.strengths { read::strength } else { read::length };
         length(weight, self.min_length)
+    }
+
+    /// An edge without a weight has weight 1, which may be below the minimum length as well.
+    pub(crate) fn fill_in_lengths(&self, updates: &mut [NamedUpdate]) {
+        let Some(length) = self.min_length.and_then(|_| self.length("1").ok()) else { return };
+        for update in updates {
+            if update.operation == Operation::Add && update.target.is_some() {
+                update.length.get_or_insert(length);
+            }
+        }
+    }
+
+    /// What a worker must know of the graph at `mark`, besides its chunks.
+    pub(crate) fn load(&self, mark: Option<Mark>) -> Load {
+        let measure = &self.measure;
+        Load {
+            mark,
+            directed: self.kind.directed,
+            weighted: self.kind.weighted,
+            kernel: self.kernel.clone(),
+            sample: self.sample.unwrap_or(0) as u64,
+            seed: self.seed,
+            endpoints: measure.endpoints,
+            cutoff: measure.cutoff_units().into_iter().flat_map(u128::to_le_bytes).collect(),
+            lists_sources: measure.sources.is_some(),
+            lists_targets: measure.targets.is_some(),
+        }
     }
 
     /// What to tell users of scores that come from a sample.

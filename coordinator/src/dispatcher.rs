@@ -16,6 +16,7 @@ use crate::{
     Observation,
     network::SharedNetwork,
     schedule::{Action, Scheduler, Session},
+    what_if::WhatIfs,
 };
 
 /// Unbounded, so that no peer can hold up the scheduler. A silent one's is dropped after a lease.
@@ -26,6 +27,7 @@ pub(crate) type Orders<Order> = Box<dyn Iterator<Item = Result<Order, Status>> +
 pub(crate) struct Dispatcher {
     state: Mutex<State>,
     network: SharedNetwork,
+    pub(crate) what_ifs: WhatIfs,
     pub(crate) published: watch::Sender<Option<Version>>,
 }
 
@@ -42,7 +44,7 @@ impl Dispatcher {
     pub(crate) fn new(scheduler: Scheduler, network: SharedNetwork) -> Self {
         let (workers, reducers, observers, disk_error) = Default::default();
         let state = Mutex::new(State { scheduler, workers, reducers, observers, disk_error });
-        Self { state, network, published: watch::Sender::new(None) }
+        Self { state, network, what_ifs: WhatIfs::default(), published: watch::Sender::new(None) }
     }
 
     /// Looks at the state.
@@ -93,6 +95,11 @@ impl Dispatcher {
 impl State {
     pub(crate) fn observe(&mut self, observation: &Observation) {
         self.observers.retain(|observer| observer.send(observation.clone()).is_ok());
+    }
+
+    /// Sends an order that the scheduler need not know of.
+    pub(crate) fn order(&self, worker: Session, order: worker_order::Order) {
+        send(&self.workers, worker, once(Ok(order.into())));
     }
 
     /// Ends a session's stream of orders.

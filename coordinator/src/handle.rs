@@ -40,7 +40,7 @@ const TICKS: (Duration, Duration) = (Duration::from_millis(2), Duration::from_se
 /// A handle on a running coordinator. Clones are cheap, and every method may be cancelled.
 #[derive(Clone)]
 pub struct Coordinator {
-    dispatcher: Arc<Dispatcher>,
+    pub(crate) dispatcher: Arc<Dispatcher>,
     pub(crate) reader: Reader,
     log_requests: mpsc::Sender<LogRequest>,
     offsets: Offsets,
@@ -141,10 +141,8 @@ impl Coordinator {
 
     /// Appends updates to the log, and answers once they are durable.
     pub async fn submit(&self, mut submission: Submission) -> Result<Receipt, SubmitError> {
-        // An edge without a weight has weight 1, which may be too short a length as well.
-        if self.settings.min_length.is_some() {
-            submission.fill_in_lengths(self.settings.length("1").expect("1 is a weight"));
-        }
+        self.settings.fill_in_lengths(&mut submission.updates);
+        submission.settle_times(self.settings.window.is_some());
         let (reply, receipt) = oneshot::channel();
         let request = LogRequest::Submit(submission, Instant::now(), reply);
         self.log_requests.send(request).await.map_err(|_| SubmitError::Stopped)?;

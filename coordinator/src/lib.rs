@@ -24,12 +24,13 @@ mod sessions;
 mod status;
 mod submission;
 mod view;
+mod what_if;
 
 #[doc(hidden)]
 pub use self::{
     config::{Config, Settings},
     handle::Coordinator,
-    log::{Backup, BackupError, Origin},
+    log::{Backup, BackupError, KAFKA_PREFIX, Origin},
     network::Applied,
     reading::{Query, ReadError},
     status::{Status, WorkerState},

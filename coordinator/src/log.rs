@@ -7,22 +7,26 @@ mod admission;
 mod backlog_bytes;
 mod backup;
 mod format;
+mod offsets;
 mod recent;
 mod writer;
 
-use std::{
-    io, mem,
-    sync::{Arc, Mutex},
-};
+use std::{io, mem, sync::Arc};
 
-use betwixt_common::{NamedUpdate, Network, Update, Version};
+use betwixt_common::{EdgeTimes, NamedUpdate, Network, Time, Version};
 use betwixt_proto::cluster::Mark;
 use betwixt_storage::{Counter, Folder, Journal};
 use bytes::Bytes;
 
-pub use self::backup::{Backup, BackupError};
 use self::recent::Recent;
-pub(crate) use self::writer::{LogRequest, Writer};
+pub use self::{
+    backup::{Backup, BackupError},
+    offsets::KAFKA_PREFIX,
+};
+pub(crate) use self::{
+    offsets::Offsets,
+    writer::{LogRequest, Writer},
+};
 use crate::{
     Config, Position, Receipt, Settings,
     network::{Applied, NetworkAt, SharedNetwork},
@@ -49,20 +53,6 @@ struct Entry {
     position: Option<Position>,
 }
 
-/// How far each stream has come. Shared, so that asking never waits for the disk.
-#[derive(Clone, Default)]
-pub(crate) struct Offsets(Arc<Mutex<Recent<u64>>>);
-
-impl Offsets {
-    pub(crate) fn of(&self, stream: &str) -> u64 {
-        self.with(|offsets| offsets.get(stream).unwrap_or(0))
-    }
-
-    fn with<T>(&self, action: impl FnOnce(&mut Recent<u64>) -> T) -> T {
-        action(&mut self.0.lock().expect("nothing panics while it holds the offsets"))
-    }
-}
-
 /// All that the log knows.
 pub(crate) struct LogState {
     pub(crate) settings: Settings,
@@ -77,6 +67,8 @@ pub(crate) struct FrozenState {
     settings: Settings,
     network: NetworkAt,
     mark: Mark,
+    /// Under a window, the newest time seen and each edge slot's time.
+    times: Option<(Time, Vec<Time>)>,
     /// Oldest first, as are the receipts.
     offsets: Vec<(Arc<str>, u64)>,
     receipts: Vec<(Arc<str>, Receipt)>,
@@ -86,8 +78,9 @@ impl LogState {
     fn first(network: Network, settings: Settings) -> Self {
         let settings = Settings { kind: network.graph.kind(), ..settings };
         let mark = Mark { version: 0, digest: rand::random() };
-        let (network, (offsets, receipts)) =
-            (SharedNetwork::new(network, settings.measure.clone(), Version(0)), Default::default());
+        let times = settings.window.map(EdgeTimes::new);
+        let network = SharedNetwork::new(network, settings.measure.clone(), times, Version(0));
+        let (offsets, receipts) = Default::default();
         Self { settings, network, mark, offsets, receipts }
     }
 
@@ -96,7 +89,7 @@ impl LogState {
         let (earlier, mut unchanged) = (applied.len(), 0);
         self.network.apply(&entry.updates, applied);
         for applied in &applied[earlier..] {
-            unchanged += u64::from(applied.update == Update::Nothing);
+            unchanged += u64::from(applied.steps.is_empty());
             self.mark = self.mark.after(applied.weighted());
         }
         let (version, accepted) = (Version(self.mark.version), entry.updates.len() as u64);
@@ -105,7 +98,7 @@ impl LogState {
             self.receipts.set(key, receipt);
         }
         if let Some(Position { stream, offset }) = &entry.position {
-            self.offsets.with(|offsets| offsets.set(stream, *offset));
+            self.offsets.set(stream, *offset);
         }
         receipt
     }
@@ -115,7 +108,8 @@ impl LogState {
             settings: self.settings.clone(),
             network: self.network.at(Version(self.mark.version)),
             mark: self.mark,
-            offsets: self.offsets.with(|offsets| offsets.to_vec()),
+            times: self.network.times(),
+            offsets: self.offsets.to_vec(),
             receipts: self.receipts.to_vec(),
         }
     }

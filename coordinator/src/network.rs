@@ -5,6 +5,7 @@
 //! So readers, snapshots, backups and joining workers need no copy, and hold the lock only for a
 //! few thousand slots at a time.
 
+mod applied;
 mod overwritten;
 
 use std::{
@@ -13,33 +14,17 @@ use std::{
 };
 
 use betwixt_common::{
-    Edge, EdgeId, Graph, GraphKind, NamedMeasure, NamedUpdate, Names, Network, Step, Update,
-    Version, VertexId, VertexWeights, WeightedUpdate,
+    Edge, EdgeId, EdgeTimes, Graph, GraphKind, NamedMeasure, NamedUpdate, Names, Network, Step,
+    Time, Update, Version, VertexId, what_if::NamedGraph,
 };
 use betwixt_proto::cluster::{GraphChunk, chunk_slots, weight_bytes};
 use parking_lot::{Mutex, RwLock, RwLockReadGuard};
 
+pub use self::applied::Applied;
 use self::overwritten::Overwritten;
 
 /// How many versions are added or forgotten in one hold of the lock.
 const VERSIONS_PER_LOCK: usize = 2048;
-
-/// An update in terms of ids, and the steps that it took.
-#[derive(Clone, Debug)]
-pub struct Applied {
-    /// [`Update::Nothing`] if it changed nothing.
-    pub update: Update,
-    pub steps: Box<[Step]>,
-    /// Those of its names, if the measure has a list and the update adds or removes a vertex.
-    pub weights: Option<Box<[VertexWeights; 2]>>,
-}
-
-impl Applied {
-    /// The update as workers take it.
-    pub fn weighted(&self) -> WeightedUpdate {
-        WeightedUpdate::new(self.update, self.weights.as_deref().copied())
-    }
-}
 
 /// How large a graph is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +58,8 @@ pub(crate) struct SharedNetwork {
 struct State {
     network: Network,
     measure: NamedMeasure,
+    /// Under a window. They are known only for the latest version.
+    times: Option<EdgeTimes>,
     /// The oldest version that can be seen, and the size of each from there to the latest.
     oldest: Version,
     sizes: VecDeque<Size>,
@@ -88,8 +75,21 @@ impl State {
 
     fn apply(&mut self, named: &NamedUpdate) -> Applied {
         let (version, Network { graph, names }) = (self.latest().next(), &mut self.network);
-        let WeightedUpdate { update, weights, .. } = self.measure.resolve_update(names, named);
-        let steps = graph.apply(&update);
+        let (update, steps, expired_names) = match &mut self.times {
+            Some(times) => {
+                let windowed = times.apply(graph, names, &self.measure, named);
+                (windowed.update, windowed.steps, windowed.expired_names)
+            }
+            None => {
+                let update = self.measure.resolve_update(names, named);
+                let steps = graph.apply_weighted(&update);
+                (update, steps, Vec::new())
+            }
+        };
+        // The update's own steps come before those of its expiry.
+        let own = matches!(update.update, Update::RemoveVertex(_)).then_some(&named.source);
+        let removed: Vec<_> = own.into_iter().chain(&expired_names).map(String::as_str).collect();
+        let mut removed_names = removed.iter();
         for step in &steps {
             match *step {
                 Step::AddVertex(id) => {
@@ -98,7 +98,7 @@ impl State {
                     self.names.note(id, version, None);
                 }
                 Step::RemoveVertex(id) => {
-                    let name = Arc::<str>::from(&*named.source);
+                    let name = Arc::<str>::from(*removed_names.next().expect("it had a name"));
                     self.ids.note(name.clone(), version, Some(id));
                     self.names.note(id, version, Some(name));
                 }
@@ -107,12 +107,7 @@ impl State {
             }
         }
         self.sizes.push_back(Size::of(graph));
-        let is_of_vertex = |step: &Step| matches!(step, Step::AddVertex(_) | Step::RemoveVertex(_));
-        Applied {
-            weights: weights.filter(|_| steps.iter().any(is_of_vertex)).map(Box::new),
-            update: if steps.is_empty() { Update::Nothing } else { update },
-            steps: steps.into(),
-        }
+        Applied::new(update, steps, &removed, &self.measure)
     }
 
     fn forget_before(&mut self, version: Version) {
@@ -125,9 +120,14 @@ impl State {
 }
 
 impl SharedNetwork {
-    pub(crate) fn new(network: Network, measure: NamedMeasure, oldest: Version) -> Self {
+    pub(crate) fn new(
+        network: Network,
+        measure: NamedMeasure,
+        times: Option<EdgeTimes>,
+        oldest: Version,
+    ) -> Self {
         let (sizes, (edges, names, ids)) = ([Size::of(&network.graph)].into(), Default::default());
-        let state = State { network, measure, oldest, sizes, edges, names, ids };
+        let state = State { network, measure, times, oldest, sizes, edges, names, ids };
         Self { state: Arc::new(RwLock::new(state)), held: Arc::default() }
     }
 
@@ -142,6 +142,11 @@ impl SharedNetwork {
     /// Looks at the names of the latest version.
     pub(crate) fn with_names<T>(&self, look: impl FnOnce(&Names) -> T) -> T {
         look(&self.state.read().network.names)
+    }
+
+    /// Under a window, the newest time seen and a copy of each edge slot's time.
+    pub(crate) fn times(&self) -> Option<(Time, Vec<Time>)> {
+        self.state.read().times.as_ref().map(|times| (times.newest(), times.slots().to_vec()))
     }
 
     /// A version that is the latest, or no older than one that is held. It never waits for long.
@@ -218,6 +223,32 @@ impl NetworkAt {
             };
             Vec::from_iter(ids.map(VertexId).filter(|&id| network.name(id).is_some_and(is_source)))
         })
+    }
+}
+
+impl NamedGraph for NetworkAt {
+    fn kind(&self) -> GraphKind {
+        self.lock().kind()
+    }
+
+    fn vertex_count(&self) -> usize {
+        self.lock().size().vertices
+    }
+
+    fn vertex_slots(&self) -> usize {
+        self.lock().size().vertex_slots
+    }
+
+    fn id(&self, name: &str) -> Option<VertexId> {
+        self.lock().id(name)
+    }
+
+    fn name(&self, vertex: VertexId) -> Option<String> {
+        self.lock().name(vertex).map(str::to_owned)
+    }
+
+    fn ends(&self, edge: EdgeId) -> Option<[VertexId; 2]> {
+        self.lock().edge(edge).map(|edge| [edge.source, edge.target])
     }
 }
 
@@ -308,7 +339,8 @@ mod tests {
             let mut mix = Mix::default();
             mix.vertex_removals = 0.1;
             let updates = generate::updates(copy.clone(), mix, seed).unwrap().take(150);
-            let shared = SharedNetwork::new(copy.clone(), NamedMeasure::default(), Version(7));
+            let shared =
+                SharedNetwork::new(copy.clone(), NamedMeasure::default(), None, Version(7));
             let (mut held, mut ever) = (VecDeque::new(), BTreeSet::new());
             for (update, version) in updates.zip(7..) {
                 held.push_back((shared.at(Version(version)), copy.clone()));

@@ -10,7 +10,7 @@ use betwixt_proto::cluster::{ReadRequest, assemble};
 
 use crate::{
     Coordinator,
-    network::Locked,
+    network::{Locked, NetworkAt},
     score_table::ScoreTable,
     view::{Plan, View},
 };
@@ -124,20 +124,28 @@ impl Coordinator {
         self.reader.read(plan, finish).await
     }
 
+    /// The latest version and all its raw scores.
+    pub(crate) async fn raw_scores(&self) -> Result<(NetworkAt, Scores), ReadError> {
+        let finish = |view: &View, raw: SparseScores| {
+            let (size, mut scores) = (view.network.lock().size(), Scores::default());
+            scores.vertices.resize(size.vertex_slots, 0.0);
+            scores.edges.resize(size.edge_slots, 0.0);
+            scores.add(&raw);
+            (view.network.clone(), scores)
+        };
+        self.reader.read(|view| ask_for(view, ALL), finish).await
+    }
+
     /// A copy of the graph, the names and the raw scores of the latest version, with all their ids,
     /// for tests to compare. Updates wait while the names are copied.
     pub async fn snapshot(&self) -> Result<Snapshot, ReadError> {
-        let finish = |view: &View, raw: SparseScores| {
-            let chunks: Vec<_> = view.network.clone().into_chunks().collect();
-            let network = view.network.lock();
-            let graph = assemble(network.kind(), &chunks).expect("the chunks are a graph's");
-            let slots = (0..graph.vertex_slots() as u32).map(|id| network.name(VertexId(id)));
-            let names = Names::from_slots(slots).expect("no name repeats");
-            let mut scores = Scores::zeros(&graph);
-            scores.add(&raw);
-            Snapshot { version: view.network.version(), network: Network { graph, names }, scores }
-        };
-        self.reader.read(|view| ask_for(view, ALL), finish).await
+        let (network, scores) = self.raw_scores().await?;
+        let chunks: Vec<_> = network.clone().into_chunks().collect();
+        let (version, network) = (network.version(), network.lock());
+        let graph = assemble(network.kind(), &chunks).expect("the chunks are a graph's");
+        let slots = (0..graph.vertex_slots() as u32).map(|id| network.name(VertexId(id)));
+        let names = Names::from_slots(slots).expect("no name repeats");
+        Ok(Snapshot { version, network: Network { graph, names }, scores })
     }
 }
 

@@ -6,8 +6,8 @@ use std::sync::{
 };
 
 use betwixt_proto::cluster::{
-    Malformed, RELEASE, ReducerOrder, ReducerReport, WorkerOrder, WorkerReport,
-    coordination_server::Coordination, reducer_report, worker_report,
+    Malformed, RELEASE, ReducerOrder, ReducerReport, WhatIfOrder, WhatIfReport, WorkerOrder,
+    WorkerReport, coordination_server::Coordination, reducer_report, what_if_report, worker_report,
 };
 use futures_util::{StreamExt, stream, stream::BoxStream};
 use tokio::sync::mpsc;
@@ -43,14 +43,11 @@ impl Sessions {
             )));
         }
         let session = Session(self.opened.fetch_add(1, Relaxed));
-        let (outbox, orders) = mpsc::unbounded_channel();
+        let (outbox, orders) = channel();
         self.dispatcher
             .update_and_dispatch(|state| join(state, session, outbox))
             .map_err(Status::failed_precondition)?;
-        Ok((
-            session,
-            Response::new(UnboundedReceiverStream::new(orders).flat_map(stream::iter).boxed()),
-        ))
+        Ok((session, orders))
     }
 
     /// Passes a member's reports to the scheduler until they end.
@@ -75,10 +72,28 @@ impl Sessions {
     }
 }
 
+fn channel<Order: 'static>() -> (Outbox<Order>, Response<Orders<Order>>) {
+    let (outbox, orders) = mpsc::unbounded_channel();
+    (outbox, Response::new(UnboundedReceiverStream::new(orders).flat_map(stream::iter).boxed()))
+}
+
 #[tonic::async_trait]
 impl Coordination for Sessions {
     type WorkStream = Orders<WorkerOrder>;
     type ReduceStream = Orders<ReducerOrder>;
+    type WhatIfStream = Orders<WhatIfOrder>;
+
+    async fn what_if(
+        &self,
+        request: Request<Streaming<WhatIfReport>>,
+    ) -> Result<Response<Self::WhatIfStream>, Status> {
+        let mut reports = request.into_inner();
+        let first = reports.message().await?.and_then(|first| first.report);
+        let Some(what_if_report::Report::Ticket(ticket)) = first else { Err(Malformed("ticket"))? };
+        let (outbox, orders) = channel();
+        self.dispatcher.what_ifs.connect(ticket, (outbox, reports));
+        Ok(orders)
+    }
 
     async fn work(
         &self,

@@ -1,6 +1,8 @@
 //! A request to append updates to the log, and its answers.
 
-use betwixt_common::{Length, NamedUpdate, Operation, Version};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use betwixt_common::{NamedUpdate, Version};
 
 /// The longest idempotency key or stream id, in bytes.
 pub(crate) const MAX_KEY_BYTES: usize = 256;
@@ -14,15 +16,19 @@ pub struct Submission {
     pub idempotency_key: Option<String>,
     /// Where these updates stand in a stream that must count exactly once.
     pub position: Option<Position>,
+    /// Where that stream stands after these updates, if its offsets count something else. They are
+    /// then taken if it stands at `position`, and skipped if it stands here or later.
+    pub next_offset: Option<u64>,
 }
 
 impl Submission {
-    /// Gives a length to each added edge that has none.
-    pub(crate) fn fill_in_lengths(&mut self, length: Length) {
+    /// Under a window every update needs a time, and is given the present if it has none. Otherwise
+    /// no time is kept.
+    pub(crate) fn settle_times(&mut self, has_window: bool) {
+        let since_1970 = || SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        let present = has_window.then(|| since_1970().as_secs_f64());
         for update in &mut self.updates {
-            if update.operation == Operation::Add && update.target.is_some() {
-                update.length.get_or_insert(length);
-            }
+            update.time = present.map(|present| update.time.unwrap_or(present));
         }
     }
 }
@@ -68,6 +74,10 @@ pub enum SubmitError {
     KeyTooLong,
     #[error("the stream stands at offset {expected}, so offset {offset} would skip updates")]
     Gap { offset: u64, expected: u64 },
+    #[error("next_offset needs a stream and an offset, and must be above that offset")]
+    BadNextOffset,
+    #[error("the stream stands at offset {expected}, which is inside this request")]
+    Overlap { expected: u64 },
     /// The disk is full or failing.
     #[error("the log cannot be written: {0}")]
     Disk(String),

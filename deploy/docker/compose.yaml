@@ -21,6 +21,7 @@ services:
     environment:
       <<: *environment
       BETWIXT_TOKEN: ${BETWIXT_TOKEN:?set it to a long random text}
+      BETWIXT_WINDOW:
     ports: ["127.0.0.1:${BETWIXT_PORT:-7070}:7070"]
     volumes: ["coordinator:/var/lib/betwixt"]
 
@@ -36,6 +37,22 @@ services:
     command: [reducer, --id=reducer, "--listen=0.0.0.0:7073", "--advertise=reducer:7073"]
     environment: *environment
     volumes: ["reducer:/var/lib/betwixt"]
+
+  # Follows a Kafka topic. A variable without a value is passed on if it is set.
+  kafka:
+    <<: *role
+    profiles: [kafka]
+    command: [send]
+    environment:
+      BETWIXT_SERVER: coordinator:7070
+      BETWIXT_TOKEN:
+      BETWIXT_KAFKA:
+      BETWIXT_TOPIC:
+      BETWIXT_KAFKA_TLS:
+      BETWIXT_KAFKA_SASL:
+      BETWIXT_KAFKA_USER:
+      BETWIXT_KAFKA_PASSWORD:
+      BETWIXT_SKIP_BAD:
 
   prometheus:
     profiles: [monitoring]

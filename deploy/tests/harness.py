@@ -67,6 +67,20 @@ def kubeconfig(folder: Path, port: int) -> dict[str, str]:
     return {"KUBECONFIG": str(folder / "kubeconfig")}
 
 
+def make_secret(folder: Path) -> None:
+    """The files of the Secret betwixt-tls, for loopback, where the pods would find them."""
+    ca, tls = folder / "ca", folder / "tls"
+    for place in (ca, tls):
+        place.mkdir(parents=True)
+    new = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-days", "2"]
+    run(*new, "-subj", "/CN=ca", "-keyout", folder / "ca.key", "-out", ca / "ca.crt")
+    run(
+        *(*new, "-subj", "/CN=betwixt", "-keyout", tls / "tls.key", "-out", tls / "tls.crt"),
+        *("-CA", ca / "ca.crt", "-CAkey", folder / "ca.key"),
+        *("-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"),
+    )
+
+
 def until(what: str, condition: Callable[[], object], seconds: float = 120) -> None:
     """Waits for a condition. A server that does not answer yet counts as not met."""
     deadline = time.monotonic() + seconds

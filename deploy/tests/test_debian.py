@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from broker import TOPIC, Brokers
 from harness import BETWIXT, DEPLOY, Client, expecting_a_backup, free_port, run, running, tree
 
 
@@ -37,7 +38,7 @@ def test_the_manual_and_the_completions_work(root: Path) -> None:
     script = root / "usr/share/bash-completion/completions/betwixt"
     ask = "COMP_WORDS=(betwixt ver) COMP_CWORD=1; _betwixt betwixt ver betwixt; echo $COMPREPLY"
     assert run("bash", "-c", f"source {script}; {ask}") == "verify\n"
-    assert (root / "etc/betwixt/betwixt.env").stat().st_mode & 0o077 == 0
+    assert [it.stat().st_mode & 0o077 for it in (root / "etc/betwixt").iterdir()] == [0, 0]
 
 
 def test_systemd_finds_nothing_to_say(root: Path, tmp_path: Path) -> None:
@@ -46,7 +47,7 @@ def test_systemd_finds_nothing_to_say(root: Path, tmp_path: Path) -> None:
     command = ["systemd-analyze", "verify", *map(str, tmp_path.iterdir())]
     env = {**os.environ, "MANPATH": str(root / "usr/share/man")}
     done = subprocess.run(command, env=env, capture_output=True, text=True, check=False)
-    assert (len(command), done.returncode, done.stdout + done.stderr) == (7, 0, "")
+    assert (len(command), done.returncode, done.stdout + done.stderr) == (8, 0, "")
 
 
 def test_the_units_commands_make_a_cluster_and_back_it_up(root: Path, tmp_path: Path) -> None:
@@ -64,6 +65,11 @@ def test_the_units_commands_make_a_cluster_and_back_it_up(root: Path, tmp_path: 
         client.await_ready()
         client.send(tree(50))
         client.verify()
-        with expecting_a_backup(tmp_path / "backups", version=49) as folder:
+        with Brokers() as brokers:
+            brokers.produce([(0, "+ from kafka")])
+            env = {"BETWIXT_KAFKA": brokers.address, "BETWIXT_TOPIC": TOPIC}
+            env["KAFKA_OPTIONS"] = f"--server {client.url} --until-end"
+            run("sh", "-c", *commands(root, "kafka"), env=env)
+        with expecting_a_backup(tmp_path / "backups", version=50) as folder:
             for command in commands(root, "backup"):
                 run("sh", "-c", command, env={**settings, "STATE_DIRECTORY": str(folder)})

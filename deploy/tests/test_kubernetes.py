@@ -13,12 +13,14 @@ from typing import Any
 
 import pytest
 import yaml
+from broker import Brokers
 from harness import (
     BETWIXT,
     DEPLOY,
     expecting_a_backup,
     free_port,
     kubeconfig,
+    make_secret,
     run,
     running,
     tree,
@@ -26,7 +28,7 @@ from harness import (
 )
 
 # A folder, and any components on top of it.
-OVERLAYS = ["base", "scaler", "keda", "tls", "scaler tls restore"]
+OVERLAYS = ["base", "scaler", "keda", "tls", "scaler kafka tls restore"]
 
 
 @cache
@@ -50,9 +52,10 @@ def build(overlay: str, kind: str | None = None) -> list[Any]:
 
 
 def containers(overlay: str) -> dict[str, Any]:
-    """The container of each role, and of the backup."""
+    """The container of each role, of any Kafka sender and of the backup."""
     (cron_job,) = build(overlay, "CronJob")
-    owners = [*build(overlay, "StatefulSet"), cron_job["spec"]["jobTemplate"]]
+    owners = build(overlay, "StatefulSet") + build(overlay, "Deployment")
+    owners.append(cron_job["spec"]["jobTemplate"])
     pods = [owner["spec"]["template"] for owner in owners]
     label = "app.kubernetes.io/component"
     return {pod["metadata"]["labels"][label]: pod["spec"]["containers"][0] for pod in pods}
@@ -63,7 +66,7 @@ def variables(overlay: str, container: Any) -> dict[str, str]:
     maps = {item["metadata"]["name"]: item["data"] for item in build(overlay, "ConfigMap")}
     found = {}
     for source in container.get("envFrom", []):
-        found.update(maps[source["configMapRef"]["name"]])
+        found.update(maps[source["configMapRef"]["name"]] if "configMapRef" in source else {})
     return found | {item["name"]: item.get("value", item["name"]) for item in container["env"]}
 
 
@@ -114,20 +117,6 @@ def test_the_coordinators_settings_restart_no_other_role(overlay: str) -> None:
     assert readers == ["coordinator"]
 
 
-def make_secret(folder: Path) -> None:
-    """The files of the Secret betwixt-tls, for loopback, where the pods would find them."""
-    ca, tls = folder / "ca", folder / "tls"
-    for place in (ca, tls):
-        place.mkdir(parents=True)
-    new = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-days", "2"]
-    run(*new, "-subj", "/CN=ca", "-keyout", folder / "ca.key", "-out", ca / "ca.crt")
-    run(
-        *(*new, "-subj", "/CN=betwixt", "-keyout", tls / "tls.key", "-out", tls / "tls.crt"),
-        *("-CA", ca / "ca.crt", "-CAkey", folder / "ca.key"),
-        *("-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"),
-    )
-
-
 def passes(probe: Any, port: int) -> bool:
     """Probes as a kubelet does, which checks no certificate."""
     context = ssl.create_default_context()
@@ -137,7 +126,7 @@ def passes(probe: Any, port: int) -> bool:
         return bool(response.status == 200)
 
 
-@pytest.mark.parametrize("overlay", ["base", "tls"])
+@pytest.mark.parametrize("overlay", ["base kafka", "base kafka tls"])
 def test_the_containers_make_a_cluster_that_passes_its_probes_and_is_backed_up(
     overlay: str, tmp_path: Path
 ) -> None:
@@ -172,5 +161,9 @@ def test_the_containers_make_a_cluster_that_passes_its_probes_and_is_backed_up(
                 until(f"the {role}'s {kind}", partial(passes, probe, named[probe["port"]]))
         run(BETWIXT, "send", "-", stdin=tree(50), env=environment("backup"))
         run(BETWIXT, "verify", env=environment("backup"))
-        with expecting_a_backup(tmp_path / "backups", version=49) as folder:
+        with Brokers() as brokers:
+            brokers.produce([(0, "+ from kafka")])
+            env = {**environment("kafka"), "BETWIXT_KAFKA": brokers.address}
+            run(BETWIXT, *pods["kafka"]["args"], "--until-end", env=env)
+        with expecting_a_backup(tmp_path / "backups", version=50) as folder:
             run("env", "-C", folder, *pods["backup"]["command"], env=environment("backup"))

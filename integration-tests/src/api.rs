@@ -90,6 +90,10 @@ impl Api {
         Answer::to(self.posting(query, body))
     }
 
+    pub fn what_if(&self, query: &str, body: &str) -> Answer {
+        Answer::to(self.request(Method::POST, &format!("/v1/what-if{query}")).body(body.to_owned()))
+    }
+
     /// Repeats a request until the server is there and grants it.
     pub fn insist(&self, request: impl Fn(&Self) -> RequestBuilder) -> Value {
         wait_for("the server to grant a request", || {

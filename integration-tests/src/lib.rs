@@ -4,10 +4,12 @@
 //! `BETWIXT_BIN` names. A failing test prints what its processes logged.
 
 mod api;
+mod changes;
 mod process;
 mod proxy;
 mod roles;
 mod served;
+mod window;
 mod workload;
 
 use std::{
@@ -16,11 +18,13 @@ use std::{
 };
 
 pub use api::{Answer, Api};
+pub use changes::assert_changes;
 pub use process::{Outcome, Process, betwixt, is_running, limited, run, signal, unused_address};
 pub use proxy::LossyProxy;
 pub use roles::Roles;
 pub use rustix::process::Signal;
 pub use served::Served;
+pub use window::PlainWindow;
 pub use workload::{Workload, assert_matches, assert_matches_measure, lines};
 
 /// Far longer than anything takes, even on a loaded machine.

@@ -8,12 +8,16 @@ use std::{
 };
 
 use betwixt_common::{
-    GraphKind, NamedMeasure, NamedUpdate, Network,
+    GraphKind, NamedMeasure, NamedUpdate, Network, Operation,
     generate::{self, Mix, Shape},
     write,
 };
 use betwixt_engine::{Progress, brandes_measure};
+use rand::{RngExt, SeedableRng, seq::IndexedRandom};
+use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
+
+use crate::PlainWindow;
 
 /// What a cluster is given.
 pub struct Workload {
@@ -45,6 +49,44 @@ impl Workload {
         Self { start, updates }
     }
 
+    /// Updates of every sort among a few names, with times that mostly rise by a second or two. Some
+    /// are late, and some leap ahead.
+    pub fn timed(kind: GraphKind, vertices: usize, updates: usize, seed: u64) -> Self {
+        let (mut random, mut now) = (ChaCha8Rng::seed_from_u64(seed), 0);
+        let start = Self::of_kind(kind, vertices / 2, 0, seed).start;
+        let known = start.names.slots().flatten().map(str::to_owned);
+        let names: Vec<_> = known.chain((0..vertices / 2).map(|it| format!("new{it}"))).collect();
+        let updates = (0..updates).map(|_| {
+            let [source, target] = [(); 2].map(|()| names.choose(&mut random).unwrap());
+            let operation =
+                if random.random_bool(0.85) { Operation::Add } else { Operation::Remove };
+            let target = random.random_bool(0.92).then_some(&**target);
+            let mut update = NamedUpdate::new(operation, source, target);
+            if kind.weighted && operation == Operation::Add && target.is_some() {
+                update.length = random.random_range(1..4).to_string().parse().ok();
+            }
+            now += if random.random_bool(0.02) { 30 } else { random.random_range(0..3) };
+            let lateness = if random.random_bool(0.15) { random.random_range(0..60) } else { 0 };
+            NamedUpdate { time: Some(f64::from(now - lateness)), ..update }
+        });
+        Self { updates: updates.collect(), start }
+    }
+
+    /// The graph of one version.
+    pub fn at(&self, version: usize) -> Network {
+        assert!(version <= self.updates.len(), "version {version} counts something twice");
+        let mut network = self.start.clone();
+        self.updates[..version].iter().for_each(|update| _ = network.apply(update));
+        network
+    }
+
+    /// The same under a window.
+    pub fn in_window(&self, seconds: f64, version: usize) -> Network {
+        let mut window = PlainWindow::new(self.start.clone(), seconds);
+        self.updates[..version].iter().for_each(|update| window.apply(update));
+        window.network
+    }
+
     /// Writes the first graph as an edge list in a folder.
     pub fn save_graph(&self, folder: &Path) -> PathBuf {
         let (path, mut text) = (folder.join("graph.txt"), Vec::new());
@@ -68,12 +110,7 @@ impl Workload {
     #[track_caller]
     pub fn check(&self, scores: &Value) -> usize {
         let version = scores["version"].as_u64().unwrap() as usize;
-        assert!(version <= self.updates.len(), "version {version} counts something twice");
-        let mut network = self.start.clone();
-        for update in &self.updates[..version] {
-            network.apply(update);
-        }
-        assert_matches(&network, scores);
+        assert_matches(&self.at(version), scores);
         version
     }
 

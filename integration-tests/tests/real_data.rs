@@ -1,10 +1,18 @@
 //! Clusters on real graphs, from the folder that `BETWIXT_DATA` names, and on a very large one.
 
-use std::{collections::HashMap, env, fs, path::PathBuf};
+use std::{
+    collections::HashMap,
+    env, fs,
+    io::{BufRead, BufReader},
+    ops::Range,
+    path::PathBuf,
+    process::Stdio,
+};
 
 use betwixt_common::{Network, read};
 use betwixt_engine::{Progress, brandes};
-use betwixt_integration_tests::{Served, Workload, run};
+use betwixt_integration_tests::{PlainWindow, Served, Workload, assert_matches, betwixt, run};
+use serde_json::Value;
 
 fn data(name: &str) -> PathBuf {
     PathBuf::from(env::var_os("BETWIXT_DATA").expect("BETWIXT_DATA names the data")).join(name)
@@ -29,18 +37,71 @@ fn ca_hepth_takes_a_thousand_mixed_updates() {
     workload.check_end(api);
 }
 
-#[test]
-fn collegemsg_replays_from_an_empty_graph() {
+fn collegemsg() -> (PathBuf, Workload) {
     let path = data("streams/CollegeMsg.txt.gz");
     let (input, name) = read::open(&path).unwrap();
     let updates = read::updates(input, &name, &read::Options::default()).map(Result::unwrap);
     let workload = Workload { start: Network::default(), updates: updates.collect() };
     assert_eq!(workload.updates.len(), 59_835);
+    (path, workload)
+}
 
+#[test]
+fn collegemsg_replays_from_an_empty_graph() {
+    let (path, workload) = collegemsg();
     let Served { api, .. } = &Served::empty(&["--workers", "3", "--reducers", "2"]);
     run(api.command(&["send"]).arg(&path)).success();
     assert!(run(&mut api.command(&["verify"])).success().contains("Version 59835 matches"));
     workload.check_end(api);
+}
+
+/// Asks for the scores after each hundredth of the updates, and checks them under a window of a week.
+fn check_a_hundred_points(
+    workload: &Workload,
+    mut scores_after: impl FnMut(Range<usize>) -> Value,
+) {
+    let (mut plain, mut largest) = (PlainWindow::new(Network::default(), 7.0 * 86_400.0), 0);
+    for point in 0..100 {
+        let [start, end] = [point, point + 1].map(|point| point * workload.updates.len() / 100);
+        workload.updates[start..end].iter().for_each(|update| plain.apply(update));
+        let scores = scores_after(start..end);
+        assert_eq!(scores["version"], end);
+        assert_matches(&plain.network, &scores);
+        largest = largest.max(plain.network.graph.edge_count());
+    }
+    assert!(largest > 2000 && plain.network.graph.edge_count() < 200);
+}
+
+#[test]
+fn collegemsg_under_a_window_on_one_machine() {
+    let (path, workload) = collegemsg();
+    let (mut stream, mut line) =
+        (betwixt(&["stream", "--window", "7d", "--json", "--top", "9999"]), String::new());
+    let mut stream = stream.arg("--updates").arg(path).stdout(Stdio::piped()).spawn().unwrap();
+    let mut output = BufReader::new(stream.stdout.take().unwrap());
+    output.read_line(&mut line).unwrap();
+    check_a_hundred_points(&workload, |range| {
+        for _ in range {
+            line.clear();
+            output.read_line(&mut line).unwrap();
+        }
+        serde_json::from_str(&line).unwrap()
+    });
+    assert!(stream.wait().unwrap().success());
+}
+
+#[test]
+fn collegemsg_under_a_window_on_a_cluster_that_is_killed_midway() {
+    let (_, workload) = collegemsg();
+    let mut served = Served::empty(&["--window", "7d", "--workers", "2", "--reducers", "2"]);
+    check_a_hundred_points(&workload, |range| {
+        served.api.post("", &workload.lines(range.clone())).success();
+        if range.contains(&30_000) {
+            served.kill();
+            served.restart();
+        }
+        served.api.scores(range.end)
+    });
 }
 
 /// One of many like components, dense so that few sources give many edge scores.

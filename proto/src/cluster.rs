@@ -22,7 +22,7 @@ mod generated {
 /// What a hello must name. Two releases may divide an update among the sources differently, and
 /// their parts would then not sum to it. Raise the protocol's number whenever that division or a
 /// message changes.
-pub const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), " (protocol 3)");
+pub const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), " (protocol 4)");
 
 /// A message that does not mean what its type promises.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -44,7 +44,9 @@ envelope!(
     WorkerReport { report: worker_report::Report },
     WorkerOrder { order: worker_order::Order },
     ReducerReport { report: reducer_report::Report },
-    ReducerOrder { order: reducer_order::Order }
+    ReducerOrder { order: reducer_order::Order },
+    WhatIfReport { report: what_if_report::Report },
+    WhatIfOrder { order: what_if_order::Order }
 );
 
 impl From<Malformed> for tonic::Status {

@@ -8,6 +8,7 @@
 `Client` talks to a cluster. NetworkX reaches the same engine with `backend="betwixt"`.
 """
 
+from ._changes import Change, Changes
 from ._client import Client
 from ._communities import Communities, communities
 from ._compute import compute
@@ -17,6 +18,8 @@ from ._scores import Scores
 from ._tracker import Tracker
 
 __all__ = [
+    "Change",
+    "Changes",
     "Client",
     "Communities",
     "Scores",

@@ -11,11 +11,13 @@ from http.client import HTTPException, HTTPResponse
 from typing import Any
 from urllib.parse import quote
 
+from ._changes import Change, Changes
 from ._http import LOST, WAIT, Server, ServerError
 from ._numbering import check_vertex
 from ._options import Vertex, Weight
 from ._scores import Edge, Scores, edge_dict
-from ._updates import Updatable, Update, parse
+from ._times import Time
+from ._updates import Updatable, Update, parse, timed
 
 BATCH_BYTES = 1 << 20
 
@@ -104,11 +106,39 @@ class Client(Updatable):
                     min_version = scores.version + 1
                     yield scores
 
+    def what_if(
+        self,
+        updates: Iterable[Sequence[Any]],
+        top: int | None = None,
+        *,
+        min_version: int | None = None,
+        timeout: float = 600,
+    ) -> Changes:
+        """The changes that some updates would make to the published scores, or the `top` largest.
+
+        The updates are like those of `update`, and are not kept. It waits for any `min_version`,
+        and raises TimeoutError after `timeout` seconds.
+        """
+        parsed, top = list(parse(updates)), None if top is None else max(top, 0)
+        query = {"top": top, "min_version": min_version, "normalize": self._normalize}
+        body = b"".join(map(_line, parsed))
+        try:
+            answer = self._server.request("what-if", query, body, time_limit=timeout)
+        except ServerError as error:
+            raise _blame(error, parsed) from None
+        _warn_of_notes(answer, stacklevel=3)
+        return _to_changes(answer)
+
     def _read(self, route: str, **query: object) -> Any:
         return self._server.request(route, {**query, "normalize": self._normalize, "timeout": WAIT})
 
     def update(
-        self, updates: Iterable[Sequence[Any]], *, stream: str | None = None, wait: bool = True
+        self,
+        updates: Iterable[Sequence[Any]],
+        *,
+        times: Iterable[Time] | None = None,
+        stream: str | None = None,
+        wait: bool = True,
     ) -> int:
         """Sends updates in order, and returns the version of the last.
 
@@ -117,11 +147,12 @@ class Client(Updatable):
         once however often it has to be repeated. If the cluster refuses one, those before it stay.
 
         Args:
+            times: One for each update. Without them, a window goes by the cluster's clock.
             stream: A name for these updates. Another call with that name, from any process, must
                 start with the same updates, and skips those that the cluster holds already.
             wait: With False, return once the updates are durable, before they are scored.
         """
-        return self._apply(list(parse(updates)), stream, wait)
+        return self._apply(timed(parse(updates), times), stream, wait)
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -142,15 +173,8 @@ class Client(Updatable):
             try:
                 answer = self._post(batch, stream, sent) if stream else self._post_unnamed(batch)
             except ServerError as error:
-                line = re.search(r"line (\d+): (.*)", str(error))
-                if error.status not in (400, 413) or not line:
-                    raise
-                update = updates[sent + int(line[1]) - 1]
-                raise ValueError(f"{update}: {line[2]} ({sent} updates were accepted)") from None
-            for note in answer.get("notes", ()):
-                # How the text was read is no news, since it was written here.
-                if " read as " not in note:
-                    warnings.warn(note, stacklevel=3)
+                raise _blame(error, updates[sent:], f" ({sent} updates were accepted)") from None
+            _warn_of_notes(answer, stacklevel=4)
             sent, version = sent + len(batch), answer["version"]
         if version is None:
             version = self.status()["accepted"]
@@ -179,8 +203,23 @@ class Client(Updatable):
         return answer
 
 
+def _blame(error: ServerError, updates: list[Update], remark: str = "") -> Exception:
+    """An error that names the update, if the server's names a line of the request."""
+    line = re.search(r"line (\d+): (.*)", str(error))
+    if error.status not in (400, 413) or not line:
+        return error
+    return ValueError(f"{updates[int(line[1]) - 1]}: {line[2]}{remark}")
+
+
+def _warn_of_notes(answer: Any, stacklevel: int) -> None:
+    for note in answer.get("notes", ()):
+        # How the text was read is no news, since it was written here.
+        if " read as " not in note:
+            warnings.warn(note, stacklevel=stacklevel)
+
+
 def _line(update: Update) -> bytes:
-    row = {"op": "+" if update.adds else "-"}
+    row: dict[str, object] = {"op": "+" if update.adds else "-"}
     for key, end in zip(("source", "target"), update.ends, strict=False):
         try:
             check_vertex(end)
@@ -189,6 +228,8 @@ def _line(update: Update) -> bytes:
         row[key] = str(end)
     if update.weight is not None:
         row["weight"] = str(update.weight)
+    if update.time is not None:
+        row["time"] = update.time
     return json.dumps(row).encode() + b"\n"
 
 
@@ -230,6 +271,21 @@ def _to_scores(answer: Any) -> Scores:
         edges=edge_dict(_edge_items(answer), answer["directed"]),
         directed=answer["directed"],
         version=answer["version"],
+        estimate=answer.get("estimate"),
+        measure=answer.get("measure"),
+    )
+
+
+def _to_changes(answer: Any) -> Changes:
+    def change(row: Any) -> Change:
+        return Change(row["betweenness"], row["change"], "added" in row, "removed" in row)
+
+    edges = [((row["source"], row["target"]), change(row)) for row in answer["edges"]]
+    return Changes(
+        vertices={row["vertex"]: change(row) for row in answer["vertices"]},
+        edges=edge_dict(edges, answer["directed"]),
+        version=answer["version"],
+        directed=answer["directed"],
         estimate=answer.get("estimate"),
         measure=answer.get("measure"),
     )

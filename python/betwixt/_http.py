@@ -73,11 +73,14 @@ class Server:
         query: Mapping[str, object],
         body: bytes | None = None,
         receive: Callable[[HTTPResponse], Any] = json.load,
+        time_limit: float | None = None,
     ) -> Any:
         """Asks for a route under /v1, and leaves out the parameters that are None.
 
-        A busy server is waited for without limit, and one that is away for `retry_for`.
+        A busy server is waited for without limit, and one that is away for `retry_for`. With a
+        `time_limit`, the server may work in silence for that long, and then it raises TimeoutError.
         """
+        query = query if time_limit is None else {**query, "timeout": time_limit}
         given = {
             name: str(value).lower() if isinstance(value, bool) else value
             for name, value in query.items()
@@ -88,7 +91,7 @@ class Server:
         while True:
             try:
                 request = urllib.request.Request(url, body, self._headers)
-                response = self._opener.open(request, timeout=SILENCE)
+                response = self._opener.open(request, timeout=SILENCE + (time_limit or 0))
                 self._has_answered = True
                 return receive(response)
             except json.JSONDecodeError:
@@ -96,6 +99,8 @@ class Server:
             except HTTPError as refusal:
                 self._has_answered = True
                 reason, is_busy = self._passing_reason(refusal)
+                if is_busy and refusal.code == 504 and time_limit is not None:
+                    raise TimeoutError(reason) from None
             except LOST as error:
                 cause = getattr(error, "reason", error)
                 reason, is_busy = f"cannot reach {self.url}: {cause}", False

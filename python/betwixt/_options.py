@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from datetime import timedelta
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any, Literal, TypedDict
@@ -63,6 +64,7 @@ class MeasureOptions(TypedDict, total=False):
 
 class TrackerOptions(UpdatingOptions, MeasureOptions, total=False):
     data_dir: str | os.PathLike[str] | None
+    window: str | timedelta | None
 
 
 class ComputeOptions(SharedOptions, MeasureOptions, total=False):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from ._edge_list import MISSING, igraph_edges, igraph_vertices, is_instance, weight_of
 from ._options import Vertex, Weight
@@ -14,12 +14,13 @@ if TYPE_CHECKING:
     import pandas
 
 Edge = tuple[Vertex, Vertex]
+Value = TypeVar("Value")
 
 
-class UndirectedEdges(dict[Edge, float]):
+class UndirectedEdges(dict[Edge, Value]):
     """Holds each edge once, and finds it by its ends in either order."""
 
-    def __missing__(self, edge: Edge) -> float:
+    def __missing__(self, edge: Edge) -> Value:
         if edge not in self:
             raise KeyError(edge)
         return self[edge[::-1]]
@@ -88,10 +89,9 @@ class Scores:
         """A frame, highest first, of `vertex` or of `source` and `target`, and `betweenness`."""
         import pandas
 
+        check_kind(kind)
         if kind == "vertices":
             return pandas.DataFrame(self.top(len(self.vertices)), columns=["vertex", "betweenness"])
-        if kind != "edges":
-            raise ValueError(f'{kind!r} is neither "vertices" nor "edges"')
         rows = [(*edge, score) for edge, score in self.top_edges(len(self.edges))]
         return pandas.DataFrame(rows, columns=["source", "target", "betweenness"])
 
@@ -146,5 +146,10 @@ def annotate_vertices(graph: Any, name: str, values: Mapping[Vertex, Any], defau
             attributes[name] = values.get(vertex, default)
 
 
-def edge_dict(items: Iterable[tuple[Edge, float]], directed: bool) -> dict[Edge, float]:
+def check_kind(kind: str) -> None:
+    if kind not in ("vertices", "edges"):
+        raise ValueError(f'{kind!r} is neither "vertices" nor "edges"')
+
+
+def edge_dict(items: Iterable[tuple[Edge, Value]], directed: bool) -> dict[Edge, Value]:
     return dict(items) if directed else UndirectedEdges(items)

@@ -2,15 +2,18 @@
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
 from typing import Any, Unpack
 
 from . import _native
+from ._changes import Change, Changes
 from ._compute import edge_items, to_scores, vertex_items
 from ._input import load
 from ._options import TrackerOptions, Vertex, Weight, given
 from ._progress import reporter
-from ._scores import Edge, Scores
-from ._updates import Updatable, Update, parse
+from ._scores import Edge, Scores, edge_dict
+from ._times import Time
+from ._updates import Updatable, Update, parse, timed
 
 
 class Tracker(Updatable):
@@ -31,6 +34,8 @@ class Tracker(Updatable):
         store: Where distances and path counts are kept: "auto", "memory", "disk" or "none".
         memory_budget, disk_budget: The most bytes for those; by default a share of what is free.
         data_dir: The folder of the store "disk"; a temporary one by default.
+        window: How long an edge lasts after its latest addition, such as "7d" or a timedelta.
+            Every update then needs a time. The edges of `graph` stay until an update names them.
 
     It also takes the keywords of `compute`, but for `method` and the estimators' parameters.
     """
@@ -38,7 +43,11 @@ class Tracker(Updatable):
     __module__ = "betwixt"
 
     def __init__(self, graph: Any = (), **options: Unpack[TrackerOptions]) -> None:
-        self._input = load(graph, given("Tracker", options, TrackerOptions.__optional_keys__))
+        keywords = given("Tracker", options, TrackerOptions.__optional_keys__)
+        if isinstance(window := keywords.get("window"), timedelta):
+            keywords["window"] = f"{window.total_seconds()}s"
+        self._has_window = window is not None
+        self._input = load(graph, keywords)
         self._numbering = self._input.numbering
         self._progress = options.get("progress")
         # These keep their numbers when they are removed, since their weights go by number.
@@ -104,39 +113,70 @@ class Tracker(Updatable):
         with self._lock:
             return to_scores(self._native.table(), self._input)
 
-    def update(self, updates: Iterable[Sequence[Any]]) -> int:
+    def update(
+        self, updates: Iterable[Sequence[Any]], *, times: Iterable[Time] | None = None
+    ) -> int:
         """Applies updates in order, by whatever way is quickest, and returns the version.
 
         Each is ("+", source, target), ("+", source, target, weight), ("-", source, target),
         ("+", vertex) or ("-", vertex). If one is bad, none is applied.
         """
-        return self._apply(list(parse(updates)))
+        return self._apply(timed(parse(updates), times))
+
+    def what_if(self, updates: Iterable[Sequence[Any]], top: int | None = None) -> Changes:
+        """The changes that some updates would make to the scores, or the `top` largest.
+
+        The updates are like those of `update`. They are not kept, and make nothing expire.
+        """
+        top = None if top is None else max(top, 0)
+        with self._lock, reporter(self._progress, "Trying") as report:
+            numbered, vertex = list(map(self._numbered, parse(updates))), self._numbering.vertices
+            table = self._native.what_if(numbered, top, vertex, report)
+            edges = [((vertex[a], vertex[b]), Change(*change)) for a, b, change in table.edges]
+            changes = Changes(
+                vertices={vertex[number]: Change(*change) for number, change in table.vertices},
+                edges=edge_dict(edges, table.directed),
+                version=table.version,
+                directed=table.directed,
+                estimate=table.estimate,
+                measure=table.measure,
+            )
+            self._forget_those_gone(end for update in numbered for end in update[1:3])
+            return changes
 
     def _weight_attribute(self) -> Weight:
         return self._input.weight
 
     def _apply(self, updates: list[Update]) -> int:
+        if self._has_window and (untimed := [it for it in updates if it.time is None]):
+            raise ValueError(f"{untimed[0]}: under a window, every update needs a time")
         with self._lock, reporter(self._progress, "Updating") as report:
             numbered = [self._numbered(update) for update in updates]
             version = self._native.apply(numbered, self._numbering.vertices, report)
-            for adds, vertex, target, _ in numbered:
-                if not adds and target is None:
-                    self._forget_if_gone(vertex)
+            if removed := [it[1] for it in numbered if not it[0] and it[2] is None]:
+                self._forget_those_gone(removed)
+            # Looking for expired vertices only once they are many costs a constant for each.
+            if self._has_window and len(self._numbering.vertices) > self._most_numbers():
+                self._forget_those_gone(list(self._numbering.vertices))
             return version
 
-    def _numbered(self, update: Update) -> tuple[bool, int, int | None, Any]:
+    def _most_numbers(self) -> int:
+        return 2 * (self._native.vertex_count() + len(self._listed))
+
+    def _numbered(self, update: Update) -> tuple[bool, int, int | None, Any, float | None]:
         """An unknown vertex of a removal gets -1, which no vertex has."""
-        adds, ends, weight = update
+        adds, ends, weight, time = update
         number, numbers = self._numbering.number, self._numbering.numbers
         try:
             source = number(ends[0]) if adds else numbers.get(ends[0], -1)
             if len(ends) == 1:
-                return adds, source, None, None
-            return adds, source, number(ends[1]) if adds else numbers.get(ends[1], -1), weight
+                return adds, source, None, None, time
+            return adds, source, number(ends[1]) if adds else numbers.get(ends[1], -1), weight, time
         except (TypeError, ValueError) as error:
             raise type(error)(f"{update}: {error}") from None
 
-    def _forget_if_gone(self, number: int) -> None:
-        is_known = number in self._numbering.vertices and number not in self._listed
-        if is_known and self._native.score(number) is None:
-            self._numbering.forget(number)
+    def _forget_those_gone(self, numbers: Iterable[int | None]) -> None:
+        for number in numbers:
+            is_known = number in self._numbering.vertices and number not in self._listed
+            if number is not None and is_known and self._native.score(number) is None:
+                self._numbering.forget(number)

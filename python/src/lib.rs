@@ -22,7 +22,7 @@ mod _native {
         compute::{communities, compute, ignored_parameters},
         network::Network,
         read::{end_columns, length_column, read_file},
-        table::Table,
+        table::{ChangeTable, Table},
         tracker::Tracker,
     };
 

@@ -1,6 +1,9 @@
 //! Scores by the vertices' numbers, on their way to Python.
 
-use betwixt_common::write::Ranking;
+use betwixt_common::{
+    what_if::{Changes, ScoreChange},
+    write::Ranking,
+};
 use pyo3::prelude::*;
 
 use crate::network::{Network, number};
@@ -42,5 +45,32 @@ impl Table {
             (first.place(source, target).unwrap_or(u32::MAX), source, target)
         });
         table
+    }
+}
+
+/// The score after, the change, and whether the item is added or removed.
+type Change = (f64, f64, bool, bool);
+
+/// The answer to a what-if, largest change first.
+#[pyclass(frozen, get_all, module = "betwixt._native")]
+pub struct ChangeTable {
+    vertices: Vec<(u64, Change)>,
+    edges: Vec<(u64, u64, Change)>,
+    directed: bool,
+    version: u64,
+    estimate: Option<String>,
+    measure: Option<String>,
+}
+
+impl From<Changes> for ChangeTable {
+    fn from(
+        Changes { vertices, edges, directed, version, estimate, measure, .. }: Changes,
+    ) -> Self {
+        let change = |it: ScoreChange| (it.betweenness, it.change, it.added, it.removed);
+        let vertices = vertices.iter().map(|row| (number(&row.vertex), change(row.score)));
+        let edges =
+            edges.iter().map(|row| (number(&row.source), number(&row.target), change(row.score)));
+        let (vertices, edges) = (vertices.collect(), edges.collect());
+        Self { vertices, edges, directed, version, estimate, measure }
     }
 }

@@ -6,19 +6,20 @@ use std::{
 };
 
 use betwixt_analysis::{NamedTracker, numbered_for_speed};
-use betwixt_common::{NamedUpdate, Operation};
+use betwixt_common::{NamedUpdate, Operation, Time};
+use betwixt_engine::{Error, Progress};
 use pyo3::{exceptions::PyRuntimeError, prelude::*};
 
 use crate::{
     error::{bad_value, exception, refusal},
     keywords::Keywords,
     network::{LengthReader, Network, edge},
-    table::Table,
+    table::{ChangeTable, Table},
     work::Runner,
 };
 
-/// Whether it adds, a vertex, the other end if it is about an edge, and a weight.
-type Update<'py> = (bool, i64, Option<i64>, Option<Bound<'py, PyAny>>);
+/// Whether it adds, a vertex, the other end if it is about an edge, a weight and a time.
+type Update<'py> = (bool, i64, Option<i64>, Option<Bound<'py, PyAny>>, Option<f64>);
 
 #[pyclass(module = "betwixt._native")]
 pub struct Tracker {
@@ -39,12 +40,15 @@ impl Tracker {
     fn new(first: Py<Network>, options: Keywords<'_>, report: Option<Py<PyAny>>) -> PyResult<Self> {
         let (engine, measure, runner) =
             (options.engine()?, options.measure()?, options.runner(report)?);
-        let (threads, network) = (runner.threads, &first.get().named);
+        let (threads, network, window) =
+            (runner.threads, &first.get().named, options.parsed("window")?);
         let named = runner.run(|progress| {
             NamedTracker::with_measure(numbered_for_speed(network), measure, &engine, progress)
         })?;
+        let mut named = named.map_err(exception)?;
+        window.into_iter().for_each(|window| named.set_window(window));
         Ok(Self {
-            named: named.map_err(exception)?,
+            named,
             first,
             lengths: LengthReader::new(&options)?,
             normalize: options.is_set("normalize")?,
@@ -55,33 +59,39 @@ impl Tracker {
     }
 
     /// Checks all the updates, applies them, and returns the version. `vertices` is for messages.
-    #[allow(unused_assignments, reason = "a panic leaves `is_broken` set")]
     fn apply<'py>(
         &mut self,
         updates: Vec<Update<'py>>,
         vertices: &Bound<'py, PyAny>,
         report: Option<Py<PyAny>>,
     ) -> PyResult<u64> {
-        self.whole()?;
-        let updates = updates.into_iter().map(|update| self.named_update(update, vertices));
-        let updates = updates.collect::<PyResult<Vec<_>>>()?;
-        let runner = Runner { py: vertices.py(), threads: self.threads, report };
-        let outcome = runner.run(|progress| {
-            let started = Instant::now();
-            self.is_broken = true;
-            let outcome = if let [update] = &updates[..] {
-                self.named.apply(update, progress).map(drop)
-            } else {
-                let mut backlog = self.named.backlog();
-                updates.iter().for_each(|update| backlog.push(update));
-                backlog.catch_up(progress).map(drop)
-            };
-            self.is_broken = false;
-            self.in_engine += started.elapsed();
-            outcome
-        });
-        outcome?.map_err(exception)?;
+        let updates = self.named_updates(updates, vertices)?;
+        if self.named.has_window() {
+            updates.iter().try_for_each(|update| Time::of(update).map(drop)).map_err(bad_value)?;
+        }
+        self.work(vertices.py(), report, |named, progress| {
+            if let [update] = &updates[..] {
+                return named.apply(update, progress).map(drop);
+            }
+            let mut backlog = named.backlog();
+            updates.iter().for_each(|update| backlog.push(update));
+            backlog.catch_up(progress).map(drop)
+        })?;
         Ok(self.version())
+    }
+
+    /// The `top` largest changes that the updates would make.
+    fn what_if<'py>(
+        &mut self,
+        updates: Vec<Update<'py>>,
+        top: Option<usize>,
+        vertices: &Bound<'py, PyAny>,
+        report: Option<Py<PyAny>>,
+    ) -> PyResult<ChangeTable> {
+        let (updates, normalize) = (self.named_updates(updates, vertices)?, self.normalize);
+        self.work(vertices.py(), report, |named, progress| {
+            named.what_if(&updates, top.unwrap_or(usize::MAX), normalize, progress).map(Into::into)
+        })
     }
 
     fn version(&self) -> u64 {
@@ -136,14 +146,44 @@ impl Tracker {
         }
     }
 
+    /// Runs the engine without Python's lock, and so that Ctrl-C stops it.
+    #[allow(unused_assignments, reason = "a panic leaves `is_broken` set")]
+    fn work<T: Send>(
+        &mut self,
+        py: Python<'_>,
+        report: Option<Py<PyAny>>,
+        work: impl FnOnce(&mut NamedTracker, &Progress) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        let runner = Runner { py, threads: self.threads, report };
+        let outcome = runner.run(|progress| {
+            let started = Instant::now();
+            self.is_broken = true;
+            let outcome = work(&mut self.named, progress);
+            self.is_broken = false;
+            self.in_engine += started.elapsed();
+            outcome
+        });
+        outcome?.map_err(exception)
+    }
+
+    fn named_updates<'py>(
+        &self,
+        updates: Vec<Update<'py>>,
+        vertices: &Bound<'py, PyAny>,
+    ) -> PyResult<Vec<NamedUpdate>> {
+        self.whole()?;
+        updates.into_iter().map(|update| self.named_update(update, vertices)).collect()
+    }
+
     fn named_update<'py>(
         &self,
-        (adds, source, target, weight): Update<'py>,
+        (adds, source, target, weight, time): Update<'py>,
         vertices: &Bound<'py, PyAny>,
     ) -> PyResult<NamedUpdate> {
         let operation = if adds { Operation::Add } else { Operation::Remove };
         let target_name = target.map(|target| target.to_string());
         let mut update = NamedUpdate::new(operation, &source.to_string(), target_name.as_deref());
+        update.time = time;
         let Some(target) = target.filter(|&target| adds && target != source) else {
             return Ok(update);
         };

@@ -16,6 +16,7 @@ mod reducer_streams;
 mod replica;
 mod stopwatch;
 mod tasks;
+mod what_if;
 
 #[doc(hidden)]
 pub use self::{

@@ -195,7 +195,7 @@ impl Worker {
         let (mark, shard) = (replica.mark, replica.shard()?);
         let delta = match work {
             Work::Scored => shard.apply_weighted(update)?,
-            _ => shard.apply_share(*update, &ranges.to_sources())?,
+            _ => shard.apply_share(update, &ranges.to_sources())?,
         };
         let (chunks, repeated) = (split(&delta, self.assignment.slices), shard.repeated_time());
         self.send(Found { work, mark, ranges, chunks, repeated }, &stopwatch, outputs);

@@ -12,12 +12,13 @@ use std::{
     time::Duration,
 };
 
-use betwixt_engine::{Options, Progress};
+use betwixt_engine::{Options, Progress, Sweeps};
 use betwixt_proto::{
     cluster::{
         Empty, HEARTBEAT, Malformed, Reconnection,
         coordination_client::CoordinationClient,
         with_probes,
+        worker_order::Order,
         worker_report::{Heartbeat, Report},
     },
     security::{Channel, Dialer, Listener},
@@ -37,6 +38,7 @@ use crate::{
     machine::Worker,
     metrics::Metrics,
     reducer_streams::ReducerStreams,
+    what_if,
 };
 
 /// Under the 30 seconds after which Kubernetes kills a pod.
@@ -75,6 +77,7 @@ pub async fn run(
     let coordinator = dialer.channel(&coordinator).map_err(io::Error::other)?;
     let folder = data_dir.as_deref().map(DataDir::open).transpose()?;
     engine.data_dir = folder.as_ref().map(DataDir::rows);
+    let sweeps = engine.sweeps;
     let worker = Worker::new(engine, folder.as_ref().map(DataDir::ranges).unwrap_or_default());
     let (metrics, status) = (Metrics::default(), Arc::<ComputeStatus>::default());
     let is_ready = Arc::<AtomicBool>::default();
@@ -86,8 +89,15 @@ pub async fn run(
 
     let (inputs, incoming) = channel();
     let progress = worker.progress();
-    let session =
-        Session { coordinator, inputs, metrics, progress, status: status.clone(), is_ready };
+    let session = Session {
+        coordinator,
+        inputs,
+        metrics,
+        progress,
+        status: status.clone(),
+        is_ready,
+        sweeps,
+    };
     let compute = Compute {
         id,
         worker,
@@ -130,6 +140,7 @@ struct Session {
     progress: Arc<Progress>,
     status: Arc<ComputeStatus>,
     is_ready: Arc<AtomicBool>,
+    sweeps: Sweeps,
 }
 
 impl Session {
@@ -153,7 +164,9 @@ impl Session {
         let (reports, outgoing) = mpsc::unbounded_channel();
         let (said_hello, hello) = oneshot::channel();
         let _ = self.inputs.send(Input::Session(reports.clone(), said_hello));
-        let mut client = CoordinationClient::new(self.coordinator.clone());
+        // One update may expire any number of edges.
+        let mut client =
+            CoordinationClient::new(self.coordinator.clone()).max_decoding_message_size(usize::MAX);
         let opening = shutdown.run_until_cancelled(async {
             hello.await.map_err(|_| Status::cancelled("the engine has stopped"))?;
             client.work(UnboundedReceiverStream::new(outgoing)).await
@@ -167,8 +180,12 @@ impl Session {
             let report = tokio::select! {
                 order = orders.message() => {
                     let stopped = || Status::unavailable("the coordinator has stopped");
-                    let order = order?.ok_or_else(stopped)?.order.ok_or(Malformed("order"))?;
-                    let _ = self.inputs.send(Input::Order(order));
+                    match order?.ok_or_else(stopped)?.order.ok_or(Malformed("order"))? {
+                        Order::WhatIf(ticket) => {
+                            tokio::spawn(what_if::answer(client.clone(), ticket, self.sweeps));
+                        }
+                        order => _ = self.inputs.send(Input::Order(order)),
+                    }
                     continue;
                 }
                 () = shutdown.cancelled(), if !is_leaving => {

@@ -84,7 +84,7 @@ impl Replica {
             Some(shard) => shard.skip_weighted(update),
             None => {
                 self.options.measure.admit(update, |vertex| self.graph.contains(vertex));
-                self.graph.apply(&update.update);
+                self.graph.apply_weighted(update);
             }
         }
         Ok(keeps_rows)

@@ -61,6 +61,8 @@ impl Tasks {
             Order::BuildRows(wanted) => Some(Task::BuildRows(wanted)),
             Order::Piece(piece) => Some(Task::Piece(ranges(&piece)?)),
             Order::Release(_) => Some(Task::Release),
+            // The session answers it on another thread.
+            Order::WhatIf(_) => None,
             Order::Deal(deal) => {
                 let (last, skipped) = deal.updates.split_last().ok_or(Malformed("deal"))?;
                 self.push_each(skipped, |update| Task::Update(Mode::Skip, update))?;
@@ -95,8 +97,8 @@ impl Tasks {
             if matches!(task, Task::Update(Mode::Skip, _) | Task::Share(..)) {
                 mode = Mode::Skip;
             }
-            if let Task::Update(_, update) | Task::Share(update, _) = *task {
-                *task = Task::Update(mode, update);
+            if let Task::Update(_, update) | Task::Share(update, _) = task {
+                *task = Task::Update(mode, update.clone());
             }
         }
         self.queue.retain(|task| {

@@ -24,6 +24,8 @@ pub struct Schedule {
     /// How many times faster than recorded to replay. Without it, all are due at once.
     pub speed: Option<f64>,
     pub sort_by_time: bool,
+    /// Whether the server has any use for the updates' times.
+    pub sends_times: bool,
 }
 
 /// Reads on its own thread, so that a quiet pipe never holds back what it has already given.
@@ -33,6 +35,7 @@ pub struct Batcher {
 }
 
 /// The body of one request.
+#[derive(Default)]
 pub struct Batch {
     pub body: Vec<u8>,
     pub count: u64,
@@ -98,7 +101,10 @@ fn release(
             thread::sleep(due.saturating_sub(started.elapsed()));
         }
         let mut line = Vec::new();
-        write::update(&mut line, &NamedUpdate { time: None, ..update })?;
+        write::update(
+            &mut line,
+            &NamedUpdate { time: update.time.filter(|_| schedule.sends_times), ..update },
+        )?;
         lines.send(Ok(line)).ok().context("the sender has stopped")?;
     }
     let skip = schedule.skip;

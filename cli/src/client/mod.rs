@@ -3,11 +3,13 @@
 mod audit;
 mod backup;
 mod batcher;
+mod kafka;
 mod scores;
 mod send;
 mod server;
 mod status;
 mod verify;
+mod what_if;
 
 pub use audit::audit;
 pub use backup::Backup;
@@ -16,3 +18,4 @@ pub use send::Send;
 pub use server::Server;
 pub use status::Status;
 pub use verify::Verify;
+pub use what_if::WhatIf;

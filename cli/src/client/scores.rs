@@ -27,13 +27,13 @@ const CLEAR_SCREEN: &str = "\x1b[H\x1b[J";
 
 /// Which scores to read.
 #[derive(Args)]
-struct ReadFlags {
+pub(super) struct ReadFlags {
     /// Divide by the number of pairs, as NetworkX does
     #[arg(long)]
-    normalize: bool,
+    pub normalize: bool,
     /// Wait until this version is published
     #[arg(long, value_name = "N")]
-    min_version: Option<u64>,
+    pub min_version: Option<u64>,
 }
 
 /// Print a cluster's highest vertices and edges

@@ -1,42 +1,29 @@
-//! Reaching a server, and trying again while it is away or busy.
+//! Reaching a server, and its routes.
 
-use std::{
-    error::Error,
-    net::IpAddr,
-    path::PathBuf,
-    sync::atomic::{AtomicBool, Ordering::Relaxed},
-    thread::sleep,
-    time::{Duration, Instant},
-};
+mod retry;
 
-use anyhow::{Context, Result, anyhow, ensure};
-use betwixt_common::{Version, write::Ranking};
-use betwixt_coordinator::api::{Acceptance, Overview};
-use betwixt_proto::{
-    Backoff,
-    security::{Authority, Dialer, install_cryptography},
-};
+use std::{net::IpAddr, ops::Range, path::PathBuf, sync::atomic::AtomicBool, time::Duration};
+
+use anyhow::{Context, Result, ensure};
+use betwixt_common::{Version, what_if::Changes, write::Ranking};
+use betwixt_coordinator::api::{Acceptance, Overview, StreamPosition};
+use betwixt_proto::security::{Authority, Dialer, install_cryptography};
 use clap::Args;
 use reqwest::{
     Certificate, Url,
-    blocking::{Client, RequestBuilder, Response},
+    blocking::{Client, Response},
     redirect,
 };
 use serde::{Deserialize, de::DeserializeOwned};
 
-use crate::{
-    flags::public::{TOKEN_VARIABLE, token},
-    terminal::note,
-};
+use self::retry::WhenLate;
+pub use self::retry::WrongOffset;
+use crate::flags::public::{TOKEN_VARIABLE, token};
 
-const TIMEOUT: Duration = Duration::from_secs(300);
-/// Enough for a server that was started a moment ago, and little for a mistyped address.
-const FIRST_TIMEOUT: Duration = Duration::from_secs(2);
 const SILENCE: Duration = Duration::from_secs(120);
 /// The server ends a wait for a version well before that silence, and we ask again.
 const WAIT_SECONDS: &str = "30";
-const FIRST_PAUSE: Duration = Duration::from_millis(20);
-const LONGEST_PAUSE: Duration = Duration::from_secs(1);
+const WHAT_IF_TIMEOUT: Duration = Duration::from_secs(600);
 
 /// How to reach the server.
 #[derive(Args, Clone, Debug)]
@@ -73,14 +60,6 @@ pub struct Server {
     dialer: Dialer,
     timeout: Option<Duration>,
     has_answered: AtomicBool,
-}
-
-/// Why one attempt failed.
-enum RequestFailure {
-    /// Alive, and worth waiting for however long it takes.
-    Busy(String),
-    Away(String),
-    Final(String),
 }
 
 impl Server {
@@ -157,8 +136,39 @@ impl Server {
         if wait {
             url.query_pairs_mut().extend_pairs([("wait", "true"), ("timeout", WAIT_SECONDS)]);
         }
+        self.post_to(url, body)
+    }
+
+    /// Posts the updates that take a stream over some offsets, however many updates they are.
+    pub fn advance(&self, stream: &str, offsets: Range<u64>, body: &[u8]) -> Result<Acceptance> {
+        let (offset, next) = (offsets.start.to_string(), offsets.end.to_string());
+        let query = [("stream", stream.to_owned()), ("offset", offset), ("next_offset", next)];
+        self.post_to(self.url(&["updates"], &query, None), body)
+    }
+
+    fn post_to(&self, url: Url, body: &[u8]) -> Result<Acceptance> {
         let post = || self.client.post(url.clone()).body(body.to_vec());
-        self.decode(&self.persist(post, Response::bytes)?)
+        self.decode(&self.persist(post, Response::bytes, WhenLate::AskAgain)?)
+    }
+
+    /// Where a stream stands.
+    pub fn offset(&self, stream: &str) -> Result<u64> {
+        Ok(self.read::<StreamPosition>(&["streams", stream], &[], None)?.offset)
+    }
+
+    /// Tries updates on the published version, for `time_limit` at most.
+    pub fn what_if(
+        &self,
+        query: &[(&str, String)],
+        body: &[u8],
+        time_limit: Option<Duration>,
+    ) -> Result<Changes> {
+        let time_limit = time_limit.unwrap_or(WHAT_IF_TIMEOUT);
+        let mut url = self.url(&["what-if"], query, None);
+        url.query_pairs_mut().append_pair("timeout", &time_limit.as_secs_f64().to_string());
+        let post =
+            || self.client.post(url.clone()).body(body.to_vec()).timeout(time_limit + SILENCE);
+        self.decode(&self.persist(post, Response::bytes, WhenLate::GiveUp)?)
     }
 
     /// The file of a new backup.
@@ -174,7 +184,7 @@ impl Server {
     ) -> Result<Response> {
         let mut url = self.url(&["watch"], query, None);
         url.query_pairs_mut().extend_pairs(min_version.map(|at| ("min_version", at.to_string())));
-        self.persist(|| self.client.get(url.clone()), Ok)
+        self.persist(|| self.client.get(url.clone()), Ok, WhenLate::AskAgain)
     }
 
     fn read_bytes(
@@ -189,7 +199,7 @@ impl Server {
             let mut body = Vec::new();
             response.copy_to(&mut body).map(|_| body)
         };
-        self.persist(get, receive)
+        self.persist(get, receive, WhenLate::AskAgain)
     }
 
     fn url(&self, path: &[&str], query: &[(&str, String)], min_version: Option<Version>) -> Url {
@@ -212,76 +222,5 @@ impl Server {
 
     fn name(&self) -> String {
         self.base.origin().ascii_serialization()
-    }
-
-    /// Repeats a request until it succeeds, is refused for good, or the server stays away.
-    fn persist<T>(
-        &self,
-        request: impl Fn() -> RequestBuilder,
-        receive: impl Fn(Response) -> reqwest::Result<T>,
-    ) -> Result<T> {
-        let mut backoff = Backoff::new(FIRST_PAUSE, LONGEST_PAUSE);
-        let mut away_since = None;
-        let mut has_told = false;
-        loop {
-            let reason = match self.attempt(request(), &receive) {
-                Ok(answer) => return Ok(answer),
-                Err(RequestFailure::Final(reason)) => return Err(anyhow!(reason)),
-                Err(RequestFailure::Busy(reason)) => {
-                    away_since = None;
-                    reason
-                }
-                Err(RequestFailure::Away(reason)) => {
-                    let usual =
-                        if self.has_answered.load(Relaxed) { TIMEOUT } else { FIRST_TIMEOUT };
-                    let away = away_since.get_or_insert_with(Instant::now).elapsed();
-                    ensure!(away < self.timeout.unwrap_or(usual), reason);
-                    reason
-                }
-            };
-            let pause = backoff.next_pause();
-            if pause == LONGEST_PAUSE && !std::mem::replace(&mut has_told, true) {
-                note(format_args!("{reason}; still trying"));
-            }
-            sleep(pause);
-        }
-    }
-
-    fn attempt<T>(
-        &self,
-        mut request: RequestBuilder,
-        receive: impl Fn(Response) -> reqwest::Result<T>,
-    ) -> Result<T, RequestFailure> {
-        #[derive(Deserialize)]
-        struct ErrorBody {
-            error: String,
-        }
-        let away = |error: reqwest::Error| {
-            let causes = std::iter::successors(error.source(), |&cause| cause.source());
-            let cause = causes.last().map_or_else(|| error.to_string(), ToString::to_string);
-            RequestFailure::Away(format!("cannot reach {}: {cause}", self.name()))
-        };
-        if let Some(token) = &self.dialer.token {
-            request = request.bearer_auth(token.reveal());
-        }
-        let response = request.send().map_err(away)?;
-        self.has_answered.store(true, Relaxed);
-        let status = response.status();
-        if status.is_success() {
-            return receive(response).map_err(away);
-        }
-        let refusal = response.json::<ErrorBody>().ok();
-        let is_ours = refusal.is_some();
-        let reason = refusal.map_or_else(|| status.to_string(), |refusal| refusal.error);
-        let reason = format!("{}: {reason}", self.name());
-        Err(match status.as_u16() {
-            401 => RequestFailure::Final(format!(
-                "{}: the token is missing or wrong; set BETWIXT_TOKEN to the server's",
-                self.name()
-            )),
-            429 | 504 if is_ours => RequestFailure::Busy(reason),
-            408 | 429 | 502..=504 | 507 => RequestFailure::Away(reason),
-            _ => RequestFailure::Final(reason),
-        })
     }
 }

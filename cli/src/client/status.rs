@@ -52,6 +52,9 @@ fn print(out: &mut impl Write, overview: &Overview) -> io::Result<()> {
     if let Some(measure) = &overview.measure {
         row("measure", measure.clone())?;
     }
+    if let Some(window) = &overview.window {
+        row("window", window.clone())?;
+    }
     row("scores", format!("{}, by the {kernel} kernel", estimate.as_deref().unwrap_or("exact")))?;
     row("accepted", status.accepted.to_string())?;
     row("published", status.published.to_string())?;

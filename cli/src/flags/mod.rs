@@ -7,6 +7,7 @@ pub mod method;
 pub mod output;
 pub mod public;
 pub mod scaling;
+mod window;
 
 use std::{fmt::Debug, str::FromStr};
 
@@ -15,6 +16,7 @@ pub use engine::EngineFlags;
 pub use graph::GraphFlags;
 pub use measure::MeasureFlags;
 pub use output::OutputFlags;
+pub use window::WindowFlags;
 
 /// Parses a flag that takes one of some names, and lists them in the help.
 pub fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>

@@ -16,6 +16,8 @@ const WAITING: usize = 4096;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
     AsGiven,
+    /// As given, and every update has a time.
+    Timed,
     /// Every update has a time, and none is earlier than the one before it.
     MustRise,
     Sorted,
@@ -74,11 +76,19 @@ impl Feed {
         };
         let Some(update) = next else { return Ok(None) };
         let is_early = update.time.is_some_and(|time| time < self.last_time);
-        if self.order == Order::MustRise && (is_early || update.time.is_none()) {
-            let cause = match is_early {
-                true => "this update is earlier than the one before it; pass --sort-by-time",
-                false => "--deadlines needs a time on every update, as in `+ a b @1082040961`",
-            };
+        let refusal = match (self.order, update.time) {
+            (Order::Timed, None) => {
+                Some("--window needs a time on every update, as in `+ a b @1082040961`")
+            }
+            (Order::MustRise, None) => {
+                Some("--deadlines needs a time on every update, as in `+ a b @1082040961`")
+            }
+            (Order::MustRise, _) if is_early => {
+                Some("this update is earlier than the one before it; pass --sort-by-time")
+            }
+            _ => None,
+        };
+        if let Some(cause) = refusal {
             bail!("{}, line {}: {cause}", self.name, self.reader.line());
         }
         self.last_time = update.time.unwrap_or(self.last_time);

@@ -22,7 +22,9 @@ use super::{
     feed::{Feed, Order},
 };
 use crate::{
-    flags::{EngineFlags, GraphFlags, MeasureFlags, OutputFlags, measure::note_absent_names},
+    flags::{
+        EngineFlags, GraphFlags, MeasureFlags, OutputFlags, WindowFlags, measure::note_absent_names,
+    },
     interrupt, progress,
     terminal::note,
 };
@@ -33,6 +35,7 @@ const BACKLOG: usize = 1 << 20;
 const EXAMPLES: &str = "\
 Examples:
   betwixt stream graph.txt --updates updates.txt --vertices scores.csv
+  betwixt stream --updates messages.txt --window 7d
   printf '+ a b\\n+ b c\\n- a b\\n' | betwixt stream --updates - --json --top 1";
 
 /// Keep the scores current, update by update
@@ -58,6 +61,8 @@ pub struct Stream {
     #[command(flatten)]
     measure: MeasureFlags,
     #[command(flatten)]
+    window: WindowFlags,
+    #[command(flatten)]
     engine: EngineFlags,
 }
 
@@ -79,19 +84,23 @@ impl Stream {
         let _scratch = has_temporary_rows.then(interrupt::gather_temporary_folders).transpose()?;
         self.output.files.check(&self.measure.inputs(self.path.iter().chain([&self.updates]))?)?;
         let measure = self.measure.read(&self.graph)?;
-        let order = match (self.sort_by_time, self.deadlines) {
-            (true, _) => Order::Sorted,
-            (false, true) => Order::MustRise,
-            (false, false) => Order::AsGiven,
+        let order = match self {
+            Self { sort_by_time: true, .. } => Order::Sorted,
+            Self { deadlines: true, .. } => Order::MustRise,
+            _ if self.window.window.is_some() => Order::Timed,
+            _ => Order::AsGiven,
         };
         let network = self.graph.load_for(self.path.as_deref(), &mut self.output.files)?;
         note_absent_names(&measure, &network.names);
         let mut feed = Feed::open(&self.updates, &self.graph.read_options()?, order)?;
 
         let started = Instant::now();
-        let named = progress::show("Scoring", |progress| {
+        let mut named = progress::show("Scoring", |progress| {
             NamedTracker::with_measure(network, measure, &options, progress)
         })?;
+        if let Some(window) = self.window.window {
+            named.set_window(window);
+        }
         note(describe_store(named.tracker().stats(), options.store));
         let mut run = Run { named, changes: 0, busy: Duration::ZERO };
         self.publish(run.named.snapshot(), started.elapsed())?;

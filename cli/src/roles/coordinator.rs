@@ -15,7 +15,7 @@ use clap::{Args, builder::BoolishValueParser, value_parser};
 use super::cluster::{CLUSTER_ADDRESS, TrustFlags};
 use crate::{
     flags::{
-        GraphFlags, MeasureFlags,
+        GraphFlags, MeasureFlags, WindowFlags,
         engine::KernelFlags,
         measure::note_absent_names,
         public::PublicFlags,
@@ -115,6 +115,8 @@ pub struct CoordinatorFlags {
     #[command(flatten)]
     measure: MeasureFlags,
     #[command(flatten)]
+    window: WindowFlags,
+    #[command(flatten)]
     kernel: KernelFlags,
 }
 
@@ -180,8 +182,8 @@ impl CoordinatorFlags {
         let (kernel, sample) = (options.kernel.to_string(), self.kernel.sample.map(usize::from));
         let min_length = self.graph.min_length.filter(|_| kind.weighted);
         note_absent_names(measure, &network.names);
-        let (seed, measure) = (self.kernel.seed, measure.clone());
-        Ok((network, Settings { kind, measure, kernel, sample, seed, min_length }))
+        let (seed, measure, window) = (self.kernel.seed, measure.clone(), self.window.window);
+        Ok((network, Settings { kind, measure, kernel, sample, seed, min_length, window }))
     }
 
     /// A flag that was given and that the stored settings go against.
@@ -208,6 +210,8 @@ impl CoordinatorFlags {
             ),
             (seed != 0 && stored.sample.is_some() && seed != stored.seed, format!("--seed {seed}")),
         ];
-        flags.into_iter().find_map(|(contradicts, flag)| contradicts.then_some(flag))
+        let window = self.window.window.filter(|&window| Some(window) != stored.window);
+        let of_window = window.map(|window| format!("--window {window}"));
+        flags.into_iter().find_map(|(contradicts, flag)| contradicts.then_some(flag)).or(of_window)
     }
 }

@@ -11,7 +11,7 @@ use http::{HeaderValue, StatusCode, header::RETRY_AFTER};
 use serde::Serialize;
 use tonic::Code;
 
-use crate::{ReadError, SubmitError, metrics::Refusal};
+use crate::{ReadError, SubmitError, metrics::Refusal, what_if::WhatIfError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -90,8 +90,8 @@ impl From<SubmitError> for ApiError {
         let kind = match error {
             SubmitError::Backlog { .. } => Kind::Busy,
             SubmitError::TooManyVertices { .. } => Kind::TooLarge,
-            SubmitError::KeyTooLong => Kind::BadInput,
-            SubmitError::Gap { .. } => Kind::Gap,
+            SubmitError::KeyTooLong | SubmitError::BadNextOffset => Kind::BadInput,
+            SubmitError::Gap { .. } | SubmitError::Overlap { .. } => Kind::Gap,
             SubmitError::Disk(_) => Kind::Disk,
             SubmitError::Stopped => Kind::Unavailable,
         };
@@ -104,6 +104,18 @@ impl From<ReadError> for ApiError {
         let kind = match error {
             ReadError::Failed(_) => Kind::Failed,
             ReadError::Unavailable(_) | ReadError::Stopped => Kind::Unavailable,
+        };
+        kind.because(error)
+    }
+}
+
+impl From<WhatIfError> for ApiError {
+    fn from(error: WhatIfError) -> Self {
+        let kind = match error {
+            WhatIfError::TooManyUpdates | WhatIfError::TooManyVertices => Kind::TooLarge,
+            WhatIfError::Busy => Kind::Busy,
+            WhatIfError::NoWorker => Kind::Unavailable,
+            WhatIfError::Read(error) => return error.into(),
         };
         kind.because(error)
     }

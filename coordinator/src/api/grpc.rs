@@ -3,14 +3,14 @@
 use std::{sync::Arc, time::Duration};
 
 use axum::Router;
-use betwixt_common::{NamedUpdate, Operation, Version};
+use betwixt_common::{NamedUpdate, Operation, Time, Version};
 use betwixt_proto::public::{
     self as wire,
     betwixt_server::{Betwixt, BetwixtServer, SERVICE_NAME},
 };
 use futures_util::{Stream, StreamExt, TryStreamExt, stream, stream::BoxStream};
 use prost::Message;
-use tokio::time::sleep;
+use tokio::{sync::OwnedSemaphorePermit, time::sleep};
 use tonic::{Request, Response, Status, Streaming, service::Routes};
 use tonic_health::{ServingStatus, server::HealthReporter};
 
@@ -19,7 +19,7 @@ use super::{
     error::{ApiError, Kind},
     limits::{MemoryPermit, check_names},
     operations::{Listing, Reading},
-    refusals,
+    refusals, what_if,
 };
 use crate::{Position, Settings, Submission, SubmitError, score_table::ScoreTable};
 
@@ -66,6 +66,7 @@ impl Betwixt for Api {
     type ListVerticesStream = Answers<wire::Scores>;
     type ListEdgesStream = Answers<wire::Scores>;
     type WatchStream = Answers<wire::Scores>;
+    type WhatIfStream = Answers<wire::Changes>;
     type GetBackupStream = Answers<wire::BackupPiece>;
 
     async fn submit(&self, request: Request<wire::SubmitRequest>) -> Answer<wire::Receipt> {
@@ -131,6 +132,17 @@ impl Betwixt for Api {
         Ok(Response::new(events.chain(farewell).boxed()))
     }
 
+    async fn what_if(&self, request: Request<wire::WhatIfRequest>) -> Answer<Self::WhatIfStream> {
+        let wire::WhatIfRequest { updates, top, min_version, normalize } = request.into_inner();
+        let mut memory_permit = self.capacity.memory_permit();
+        let updates = all_named(updates, self.coordinator.settings(), &mut memory_permit)?;
+        let (changes, turn) =
+            self.try_updates(updates, reading(top, min_version, normalize)).await?;
+        let messages = what_if::messages(changes, LIST_MESSAGE_BYTES);
+        let memory = turn.finish(messages.len() * LIST_MESSAGE_BYTES)?;
+        Ok(answers(stream::iter(messages), memory))
+    }
+
     async fn get_backup(
         &self,
         _: Request<wire::GetBackupRequest>,
@@ -163,6 +175,7 @@ impl Betwixt for Api {
             strengths: measure.strengths,
             endpoints: measure.endpoints,
             cutoff: measure.cutoff.map(|cutoff| cutoff.to_string()),
+            window: self.coordinator.settings().window.map(|window| window.to_string()),
         }))
     }
 }
@@ -202,19 +215,27 @@ fn submission(
     settings: &Settings,
     memory_permit: &mut MemoryPermit,
 ) -> Result<Submission, ApiError> {
-    let mut updates = Vec::new();
-    for (update, number) in request.updates.into_iter().zip(1..) {
-        let update = named(update, settings)
-            .map_err(|error| error.kind.because(format!("update {number}: {}", error.error)))?;
-        memory_permit.take_update(&update)?;
-        updates.push(update);
-    }
+    let updates = all_named(request.updates, settings, memory_permit)?;
     let position = request.position.map(|at| Position { stream: at.stream, offset: at.offset });
     let labels = [request.idempotency_key.as_ref(), position.as_ref().map(|at| &at.stream)];
     if labels.into_iter().flatten().any(String::is_empty) {
         return Err(Kind::BadInput.because("an idempotency key or a stream id cannot be empty"));
     }
-    Ok(Submission { updates, idempotency_key: request.idempotency_key, position })
+    let (idempotency_key, next_offset) = (request.idempotency_key, request.next_offset);
+    Ok(Submission { updates, idempotency_key, position, next_offset })
+}
+
+fn all_named(
+    updates: Vec<wire::Update>,
+    settings: &Settings,
+    memory_permit: &mut MemoryPermit,
+) -> Result<Vec<NamedUpdate>, ApiError> {
+    let checked = updates.into_iter().zip(1..).map(|(update, number)| {
+        let update = named(update, settings)
+            .map_err(|error| error.kind.because(format!("update {number}: {}", error.error)))?;
+        memory_permit.take_update(&update).map(|()| update)
+    });
+    checked.collect()
 }
 
 fn named(update: wire::Update, settings: &Settings) -> Result<NamedUpdate, ApiError> {
@@ -223,13 +244,16 @@ fn named(update: wire::Update, settings: &Settings) -> Result<NamedUpdate, ApiEr
         wire::Operation::Remove => Operation::Remove,
         wire::Operation::Unspecified => return Err(Kind::BadInput.because("it has no operation")),
     };
-    let wire::Update { source, target, weight, .. } = update;
+    let wire::Update { source, target, weight, time, .. } = update;
     if target.iter().chain([&source]).any(String::is_empty) {
         return Err(Kind::BadInput.because("a name cannot be empty"));
     }
     let weight = weight.filter(|_| settings.kind.weighted);
     let length = weight.map(|text| settings.length(&text)).transpose()?;
-    let update = NamedUpdate { operation, source, target, length, time: None };
+    let update = NamedUpdate { operation, source, target, length, time };
+    if settings.window.is_some() {
+        Time::of(&update).map_err(|error| Kind::BadInput.because(error))?;
+    }
     check_names(&update).map_err(|error| Kind::TooLarge.because(error))?;
     Ok(update)
 }
@@ -247,11 +271,18 @@ async fn list(
     let wanted = reading(request.top, request.min_version, request.normalize);
     let (table, memory) = api.list(listing, wanted).await?;
     let heading = heading(api.coordinator.settings());
-    let messages = messages(table, heading, LIST_MESSAGE_BYTES).map(move |message| {
+    Ok(answers(messages(table, heading, LIST_MESSAGE_BYTES), memory))
+}
+
+fn answers<T>(
+    messages: impl Stream<Item = T> + Send + 'static,
+    memory: Option<OwnedSemaphorePermit>,
+) -> Response<Answers<T>> {
+    let messages = messages.map(move |message| {
         let _held_until_the_end = &memory;
         Ok(message)
     });
-    Ok(Response::new(messages.boxed()))
+    Response::new(messages.boxed())
 }
 
 /// A message with only what every message says of its scores.

@@ -3,6 +3,7 @@
 use std::{sync::Arc, time::Duration};
 
 use betwixt_common::{NamedUpdate, Operation};
+use bytes::Bytes;
 use tokio::{
     sync::{OwnedSemaphorePermit, Semaphore},
     time::timeout,
@@ -112,6 +113,20 @@ impl ReadPermit {
         let share = bytes.min(ANSWER_BYTES) as u32;
         let held = self.0.map(|(_, memory)| memory.try_acquire_many_owned(share));
         held.transpose().map_err(|_| too_many_answers())
+    }
+
+    /// The same for an answer in one piece, whose memory is held as long as it lives.
+    pub fn finish_with(self, answer: Bytes) -> Result<Bytes, ApiError> {
+        struct Counted {
+            answer: Bytes,
+            _memory: Option<OwnedSemaphorePermit>,
+        }
+        impl AsRef<[u8]> for Counted {
+            fn as_ref(&self) -> &[u8] {
+                &self.answer
+            }
+        }
+        Ok(Bytes::from_owner(Counted { _memory: self.finish(answer.len())?, answer }))
     }
 }
 

@@ -3,6 +3,7 @@
 //! Both protocols only translate. They share one [`Api`], which holds the limits, and one
 //! `ApiError`, which holds every status code.
 
+mod body;
 mod error;
 mod graph;
 mod grpc;
@@ -15,6 +16,7 @@ mod refusals;
 mod routes;
 mod scores;
 mod updates;
+mod what_if;
 
 use axum::middleware::from_fn_with_state;
 use betwixt_proto::security::Listener;

@@ -32,11 +32,18 @@ paths:
             How many of the stream's updates come before this request's first. Updates that the
             stream already holds are skipped.
           schema: { type: integer, minimum: 0 }
+        - name: next_offset
+          in: query
+          description: >-
+            Where the stream stands after this request, if its offsets do not count updates. The
+            request is taken whole if the stream stands at `offset`, and skipped whole if it stands
+            here or later.
+          schema: { type: integer, minimum: 1 }
         - name: Idempotency-Key
           in: header
           description: A key that was accepted before gets its first answer again.
           schema: { type: string, minLength: 1, maxLength: 256 }
-      requestBody:
+      requestBody: &updates
         description: Update lines, CSV with a header, or JSON Lines; gzipped or not.
         required: true
         content:
@@ -61,6 +68,30 @@ paths:
               schema: { $ref: "#/components/schemas/Acceptance" }
         "400": { $ref: "#/components/responses/BadInput" }
         "409": { $ref: "#/components/responses/Gap" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "429": { $ref: "#/components/responses/Busy" }
+        "504": { $ref: "#/components/responses/TimedOut" }
+        default: { $ref: "#/components/responses/Refusal" }
+  /v1/what-if:
+    post:
+      operationId: whatIf
+      summary: Try updates on the published version, without keeping them
+      parameters:
+        - $ref: "#/components/parameters/top"
+        - $ref: "#/components/parameters/min_version"
+        - $ref: "#/components/parameters/normalize"
+        - name: timeout
+          in: query
+          description: The most seconds that the answer may take.
+          schema: { type: number, minimum: 0, default: 600 }
+      requestBody: *updates
+      responses:
+        "200":
+          description: What would be added, be removed or change its score, largest change first.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Changes" }
+        "400": { $ref: "#/components/responses/BadInput" }
         "413": { $ref: "#/components/responses/TooLarge" }
         "429": { $ref: "#/components/responses/Busy" }
         "504": { $ref: "#/components/responses/TimedOut" }
@@ -291,7 +322,7 @@ components:
       description: The latest version has no vertex of that name.
       content: *error
     Gap:
-      description: The offset would skip some of the stream's updates.
+      description: The offset would skip some of the stream's updates, or `next_offset` would repeat some.
       content: *error
     TooLarge:
       description: The request passes a limit on size.
@@ -304,7 +335,7 @@ components:
           schema: { type: integer }
       content: *error
     TimedOut:
-      description: The version was not published within `timeout`.
+      description: The version was not published, or the what-if not answered, within `timeout`.
       content: *error
     Refusal:
       description: >-
@@ -361,6 +392,30 @@ components:
         directed: { type: boolean }
         vertices: { type: array, items: { $ref: "#/components/schemas/VertexScore" } }
         edges: { type: array, items: { $ref: "#/components/schemas/EdgeScore" } }
+    ScoreChange:
+      type: object
+      required: [change]
+      properties:
+        change: { type: number, description: "The score after the updates, less that before them." }
+        added: { type: boolean, description: Present if the updates bring it. }
+        removed: { type: boolean, description: Present if they take it away. }
+    Changes:
+      type: object
+      required: [version, directed, vertices, edges]
+      properties:
+        version: { type: integer, description: The version on which the updates were tried. }
+        estimate: { $ref: "#/components/schemas/Estimate" }
+        measure: { $ref: "#/components/schemas/Measure" }
+        directed: { type: boolean }
+        vertices:
+          type: array
+          items:
+            allOf: [$ref: "#/components/schemas/VertexScore", $ref: "#/components/schemas/ScoreChange"]
+        edges:
+          type: array
+          items:
+            allOf: [$ref: "#/components/schemas/EdgeScore", $ref: "#/components/schemas/ScoreChange"]
+        notes: { type: array, items: { type: string } }
     Graph:
       type: object
       required: [version, directed, weighted, sample, seed, vertices, edges]
@@ -407,6 +462,7 @@ components:
         endpoints: { type: boolean, description: Whether a path counts for its two ends. }
         cutoff: { type: string, description: "The greatest distance that counts, in decimal." }
         min_length: { type: string, description: "The length to which shorter ones are raised, in decimal." }
+        window: { type: string, description: "How long an edge lasts, such as `7d`." }
         kernel: { type: string }
         estimate: { $ref: "#/components/schemas/Estimate" }
         measure: { $ref: "#/components/schemas/Measure" }

@@ -83,19 +83,9 @@ impl Api {
 
     /// The version and the file of a new backup, which counts as a large answer while it lives.
     pub(super) async fn backup(&self) -> Result<(Version, Bytes), ApiError> {
-        struct Counted {
-            file: Bytes,
-            _memory: Option<OwnedSemaphorePermit>,
-        }
-        impl AsRef<[u8]> for Counted {
-            fn as_ref(&self) -> &[u8] {
-                &self.file
-            }
-        }
         let turn = self.capacity.read_turn(usize::MAX).await?;
         let backup = self.coordinator.backup().await?;
-        let (file, _memory) = (backup.file().clone(), turn.finish(backup.file().len())?);
-        Ok((backup.version(), Bytes::from_owner(Counted { file, _memory })))
+        Ok((backup.version(), turn.finish_with(backup.file().clone())?))
     }
 
     pub(super) async fn vertex(

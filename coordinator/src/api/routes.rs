@@ -16,7 +16,7 @@ use super::{
     error::{ApiError, Kind},
     operations::Listing,
     parameters::{Parameters, is_of_type},
-    scores, updates,
+    scores, updates, what_if,
 };
 use crate::{Status, metrics::Report};
 
@@ -27,6 +27,7 @@ pub(super) fn router(api: &Api) -> Router {
     let list = |listing| get(move |State(api), query| scores::list(api, query, listing));
     Router::new()
         .route("/v1/updates", post(updates::post))
+        .route("/v1/what-if", post(what_if::post))
         .route("/v1/streams/{*id}", get(updates::position))
         .route("/v1/vertices", list(Listing::Vertices))
         .route("/v1/edges", list(Listing::Edges))
@@ -69,6 +70,9 @@ pub struct Overview {
     /// The length to which shorter ones are raised, in decimal.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub min_length: Option<String>,
+    /// How long an edge lasts, such as `7d`. Absent if edges do not expire.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub window: Option<String>,
     pub kernel: String,
     /// How the scores are estimated. Absent when they are exact.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -89,6 +93,7 @@ async fn status(State(api): State<Api>) -> Json<Overview> {
         endpoints: settings.measure.endpoints,
         cutoff: settings.measure.cutoff.map(|cutoff| cutoff.to_string()),
         min_length: settings.min_length.map(|length| length.to_string()),
+        window: settings.window.map(|window| window.to_string()),
         kernel: settings.kernel.clone(),
         estimate: settings.estimate(),
         max_request_bytes: api.capacity.limits.request_bytes,

@@ -28,6 +28,10 @@ pub(super) fn judge(
     if key.into_iter().chain(stream).any(|text| text.len() > MAX_KEY_BYTES) {
         return Err(SubmitError::KeyTooLong);
     }
+    let offset = submission.position.as_ref().map_or(u64::MAX, |position| position.offset);
+    if submission.next_offset.is_some_and(|next| next <= offset) {
+        return Err(SubmitError::BadNextOffset);
+    }
     if let Some(receipt) = key.and_then(|key| state.receipts.get(key)) {
         return Ok(Admission::Answer(Receipt { repeated: true, ..receipt }));
     }
@@ -45,15 +49,22 @@ pub(super) fn judge(
         return Ok(Admission::Later(submission));
     }
 
-    let Submission { mut updates, idempotency_key: key, mut position } = submission;
+    let Submission { mut updates, idempotency_key: key, mut position, next_offset } = submission;
+    let mut is_advance = false;
     if let Some(Position { stream, offset }) = &mut position {
         let expected = state.offsets.of(stream);
         let gap = SubmitError::Gap { offset: *offset, expected };
-        let repeated = expected.checked_sub(*offset).ok_or(gap)?;
-        updates.drain(..repeated.min(updates.len() as u64) as usize);
-        *offset = expected + updates.len() as u64;
+        let held = expected.checked_sub(*offset).ok_or(gap)?;
+        match next_offset {
+            None => drop(updates.drain(..held.min(updates.len() as u64) as usize)),
+            Some(next) if next <= expected => updates.clear(),
+            Some(_) if held > 0 => return Err(SubmitError::Overlap { expected }),
+            Some(_) => {}
+        }
+        *offset = next_offset.map_or(expected + updates.len() as u64, |next| next.max(expected));
+        is_advance = *offset > expected;
     }
-    if updates.is_empty() && key.is_none() {
+    if updates.is_empty() && key.is_none() && !is_advance {
         let version = Version(state.mark.version);
         return Ok(Admission::Answer(Receipt { version, ..Receipt::default() }));
     }

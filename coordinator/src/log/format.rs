@@ -10,7 +10,8 @@ mod measure;
 use std::iter;
 
 use betwixt_common::{
-    GraphKind, Length, NamedMeasure, NamedUpdate, Names, Network, Operation, Version, VertexId,
+    EdgeTimes, GraphKind, Length, NamedMeasure, NamedUpdate, Names, Network, Operation, Time,
+    Version, VertexId,
 };
 use betwixt_proto::cluster::{GraphChunk, Malformed, Mark, assemble, decode_length};
 use bytes::Bytes;
@@ -23,15 +24,19 @@ use crate::{
     network::{NetworkAt, SharedNetwork},
 };
 
-/// The latest format. Format 2 adds the minimum length and the measure.
-pub(super) const VERSION: u32 = 2;
+/// The latest format. Format 2 adds the minimum length and the measure, and format 3 the window.
+pub(super) const VERSION: u32 = 3;
 
 /// The earliest format that holds these settings, so that older releases open what they can.
 pub(super) fn version_for(settings: &Settings) -> u32 {
-    if settings.min_length.is_some() || settings.measure != NamedMeasure::default() { 2 } else { 1 }
+    match settings {
+        Settings { window: Some(_), .. } => 3,
+        _ if settings.min_length.is_some() || settings.measure != NamedMeasure::default() => 2,
+        _ => 1,
+    }
 }
 
-/// How many bytes of names, and how many keys or streams, make a piece of a snapshot.
+/// How many bytes of names, and how many keys, streams or times, make a piece of a snapshot.
 const PIECE_BYTES: usize = 128 << 10;
 const PIECE_KEYS: usize = 4096;
 
@@ -65,6 +70,15 @@ struct StoredState {
     /// Absent for plain betweenness.
     #[prost(message, optional, tag = "20")]
     measure: Option<StoredMeasure>,
+    /// As `--window` takes it.
+    #[prost(string, optional, tag = "30")]
+    window: Option<String>,
+    /// In microseconds since 1970, as are the edges' times. The lowest number stands for none.
+    #[prost(sfixed64, optional, tag = "31")]
+    newest_time: Option<i64>,
+    /// One for each edge slot, by rising id. Those past the end have none.
+    #[prost(sfixed64, repeated, tag = "32")]
+    edge_times: Vec<i64>,
 }
 
 #[derive(Message)]
@@ -117,11 +131,15 @@ struct StoredUpdate {
     /// In place of that among strengths, as in a graph's chunk.
     #[prost(bytes = "vec", optional, tag = "15")]
     strength: Option<Vec<u8>>,
+    /// In seconds since 1970, and only under a window.
+    #[prost(double, optional, tag = "5")]
+    time: Option<f64>,
 }
 
 /// The pieces of a snapshot, each made when it is asked for.
 pub(super) fn encode_state(state: FrozenState) -> impl Iterator<Item = Vec<u8>> + Send {
-    let FrozenState { settings, network, mark, offsets, receipts } = state;
+    let FrozenState { settings, network, mark, times, offsets, receipts } = state;
+    let (newest_time, edge_times) = times.unzip();
     let head = StoredState {
         mark: Some(mark),
         directed: settings.kind.directed,
@@ -131,6 +149,8 @@ pub(super) fn encode_state(state: FrozenState) -> impl Iterator<Item = Vec<u8>> 
         seed: settings.seed,
         min_length: settings.min_length.as_ref().map(Length::to_string),
         measure: StoredMeasure::of(&settings.measure),
+        window: settings.window.map(|window| window.to_string()),
+        newest_time: newest_time.map(|time| time.0),
         ..StoredState::default()
     };
     let graph = network.clone().into_chunks();
@@ -146,7 +166,10 @@ pub(super) fn encode_state(state: FrozenState) -> impl Iterator<Item = Vec<u8>> 
     let streams =
         streams.map(|(stream, offset)| StoredPosition { stream: stream.to_string(), offset });
     let streams = pieces(streams).map(|streams| StoredState { streams, ..StoredState::default() });
-    let all = iter::once(head).chain(graph).chain(names).chain(receipts).chain(streams);
+    let times = pieces(edge_times.into_iter().flatten().map(|time| time.0));
+    let times = times.map(|edge_times| StoredState { edge_times, ..StoredState::default() });
+    let all =
+        iter::once(head).chain(graph).chain(names).chain(times).chain(receipts).chain(streams);
     all.map(|piece| piece.encode_to_vec())
 }
 
@@ -192,15 +215,20 @@ pub(super) fn decode_state(bytes: Bytes) -> Result<LogState, Malformed> {
             .set(&key, Receipt { version: Version(version), accepted, unchanged, repeated: false });
     }
     for StoredPosition { stream, offset } in stored.streams {
-        offsets.with(|offsets| offsets.set(&stream, offset));
+        offsets.set(&stream, offset);
     }
     let sample = stored.sample.map(|size| size as usize);
     let min_length = stored.min_length.map(|text| text.parse()).transpose();
     let min_length = min_length.map_err(|_| Malformed("minimum length"))?;
     let measure = stored.measure.unwrap_or_default().into_measure()?;
     let (kernel, seed) = (stored.kernel, stored.seed);
-    let settings = Settings { kind, measure, kernel, sample, seed, min_length };
-    let network = SharedNetwork::new(network, settings.measure.clone(), Version(mark.version));
+    let window = stored.window.map(|text| text.parse()).transpose();
+    let window = window.map_err(|_| Malformed("window"))?;
+    let (newest, times) = (stored.newest_time.map_or(Time::NONE, Time), stored.edge_times);
+    let times =
+        window.map(|it| EdgeTimes::from_slots(it, newest, times.into_iter().map(Time).collect()));
+    let network = SharedNetwork::new(network, measure.clone(), times, Version(mark.version));
+    let settings = Settings { kind, measure, kernel, sample, seed, min_length, window };
     Ok(LogState { settings, network, mark, offsets, receipts })
 }
 
@@ -212,6 +240,7 @@ pub(super) fn encode_entries(entries: &[Entry]) -> Vec<u8> {
         target: update.target.clone(),
         length: update.length.filter(|it| !is_strength(it)).map(|it| it.to_string()),
         strength: update.length.filter(is_strength).map(|it| it.to_bits().to_le_bytes().into()),
+        time: update.time,
     };
     let entries = entries.iter().map(|entry| StoredEntry {
         updates: entry.updates.iter().map(update).collect(),
@@ -225,12 +254,12 @@ pub(super) fn encode_entries(entries: &[Entry]) -> Vec<u8> {
 }
 
 pub(super) fn decode_entries(bytes: &[u8]) -> Result<Vec<Entry>, Malformed> {
-    let update = |StoredUpdate { removes, source, target, length, strength }| {
+    let update = |StoredUpdate { removes, source, target, length, strength, time }| {
         let operation = if removes { Operation::Remove } else { Operation::Add };
         let length =
             length.map(|text| text.parse()).transpose().map_err(|_| Malformed("length"))?;
         let length = strength.map(|bytes| decode_length(&bytes)).transpose()?.or(length);
-        Ok(NamedUpdate { operation, source, target, length, time: None })
+        Ok(NamedUpdate { operation, source, target, length, time })
     };
     let record = StoredRecord::decode(bytes).map_err(|_| Malformed("record"))?;
     let entries = record.entries.into_iter().map(|StoredEntry { updates, key, position }| {

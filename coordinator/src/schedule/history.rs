@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use betwixt_common::{Step, Version, WeightedUpdate};
+use betwixt_common::{Version, WeightedUpdate};
 use betwixt_proto::cluster::{Change, Mark, RangeSet, worker_order::redo::Rewind};
 
 use super::GraphCounts;
@@ -95,12 +95,7 @@ impl History {
     /// What takes a graph from a dispatched version back to `base`, if that is known and small.
     pub(super) fn rewind(&self, from: Version, base: Version) -> Option<Rewind> {
         let mark = self.mark(base)?;
-        let steps = self.between(base, from).flat_map(|Entry { applied, .. }| {
-            applied.steps.iter().map(move |step| {
-                let is_removal = matches!(step, Step::RemoveVertex(_));
-                Change::from(step).with_weights(applied.weighted().weights.filter(|_| is_removal))
-            })
-        });
+        let steps = self.between(base, from).flat_map(|entry| entry.applied.undoable_steps());
         let steps: Vec<_> = steps.take(MOST_STEPS_UNDONE + 1).collect();
         (steps.len() <= MOST_STEPS_UNDONE).then_some(Rewind { base: Some(mark), steps })
     }

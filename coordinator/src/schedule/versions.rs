@@ -90,7 +90,7 @@ impl Scheduler {
 
     /// The workers with fewer than `limit` jobs. Of equals, the one that has waited longest for a
     /// job is first.
-    fn least_busy(&self, limit: usize) -> Vec<Session> {
+    pub(crate) fn least_busy(&self, limit: usize) -> Vec<Session> {
         let able = self.workers.iter().filter(|(_, worker)| !worker.ranges.is_empty());
         let mut able: Vec<_> = able
             .map(|(&session, worker)| (worker.jobs.waiting.len(), worker.last_dealt, session))

@@ -5,7 +5,7 @@ use std::time::Duration;
 use betwixt_common::Version;
 use betwixt_proto::cluster::{
     Empty, RangeSet,
-    worker_order::{Assign, Load, Order, Updates, updates::Mode},
+    worker_order::{Assign, Order, Updates, updates::Mode},
     worker_report,
 };
 
@@ -92,7 +92,7 @@ impl Scheduler {
             }
             None => {
                 self.actions.push(Action::SendGraph(session, told));
-                self.load()
+                Order::Load(self.settings.load(self.history.mark(told)))
             }
         };
         self.actions.push(Action::Worker(session, order));
@@ -101,22 +101,6 @@ impl Scheduler {
         self.workers.insert(session, worker);
         self.proceed();
         Ok(())
-    }
-
-    fn load(&self) -> Order {
-        let measure = &self.settings.measure;
-        Order::Load(Load {
-            mark: self.history.mark(self.history.dispatched()),
-            directed: self.settings.kind.directed,
-            weighted: self.settings.kind.weighted,
-            kernel: self.settings.kernel.clone(),
-            sample: self.settings.sample.unwrap_or(0) as u64,
-            seed: self.settings.seed,
-            endpoints: measure.endpoints,
-            cutoff: measure.cutoff_units().into_iter().flat_map(u128::to_le_bytes).collect(),
-            lists_sources: measure.sources.is_some(),
-            lists_targets: measure.targets.is_some(),
-        })
     }
 
     pub fn worker_reports(&mut self, session: Session, report: worker_report::Report) {

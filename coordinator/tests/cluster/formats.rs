@@ -72,9 +72,9 @@ async fn format_1_opens_with_its_graph_scores_keys_and_streams() {
 fn a_later_format_is_refused_untouched() {
     let root = unpack(1);
     let folder = root.path().join("coordinator");
-    fs::write(folder.join("FORMAT"), "betwixt coordinator 3\n").unwrap();
+    fs::write(folder.join("FORMAT"), "betwixt coordinator 4\n").unwrap();
     let before = fs::read(folder.join("journal.redb")).unwrap();
     let error = history().open(config(root.path())).err().unwrap();
-    assert!(error.to_string().contains("has format 3"), "{error}");
+    assert!(error.to_string().contains("has format 4"), "{error}");
     assert_eq!(fs::read(folder.join("journal.redb")).unwrap(), before);
 }

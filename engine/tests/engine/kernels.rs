@@ -89,13 +89,13 @@ impl Team {
         } else if scenario.random.random_bool(self.sharing) {
             let shares = partition(scenario, self.shards.len());
             for (shard, share) in self.shards.iter_mut().zip(shares) {
-                self.scores.apply(&shard.apply_share(update, &share).unwrap());
+                self.scores.apply(&shard.apply_share(&update, &share).unwrap());
             }
         } else if scenario.random.random_bool(self.sharing) {
             let scorer = scenario.random.random_range(0..self.shards.len());
             for (number, shard) in self.shards.iter_mut().enumerate() {
                 if number == scorer {
-                    self.scores.apply(&shard.apply_share(update, &Sources::all()).unwrap());
+                    self.scores.apply(&shard.apply_share(&update, &Sources::all()).unwrap());
                 } else {
                     shard.skip_weighted(&update);
                 }

@@ -182,8 +182,8 @@ fn searches_and_sweeps_share_a_town() {
                 let whole = if number == 1 { Sources::all() } else { Sources::spans([]) };
                 let delta = match step % 3 {
                     0 => shard.apply_weighted(&update),
-                    1 => shard.apply_share(update, &part((number + 1) % 3)),
-                    _ => shard.apply_share(update, &whole),
+                    1 => shard.apply_share(&update, &part((number + 1) % 3)),
+                    _ => shard.apply_share(&update, &whole),
                 };
                 scores.apply(&delta.unwrap());
             }

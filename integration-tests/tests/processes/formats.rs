@@ -64,7 +64,7 @@ fn every_role_refuses_a_later_format_untouched() {
     for command in ["serve", "coordinator", "worker", "reducer"] {
         let folder = tempfile::tempdir().unwrap();
         let role = if command == "serve" { "cluster" } else { command };
-        let later = if role == "coordinator" { 3 } else { 2 };
+        let later = if role == "coordinator" { 4 } else { 2 };
         fs::write(folder.path().join("FORMAT"), format!("betwixt {role} {later}\n")).unwrap();
         let mut command = betwixt(&[command, "--listen", "127.0.0.1:0", "--data-dir"]);
         command.env("BETWIXT_CLUSTER_LISTEN", "127.0.0.1:0");

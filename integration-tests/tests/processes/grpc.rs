@@ -30,6 +30,7 @@ pub fn with_client<T>(api: &Api, work: impl AsyncFnOnce(BetwixtClient<Channel>) 
 
 pub fn adding(edges: &[(&str, &str, &str)]) -> SubmitRequest {
     let update = |&(source, target, weight): &(&str, &str, &str)| Update {
+        time: None,
         operation: Operation::Add.into(),
         source: source.into(),
         target: Some(target.into()),

@@ -26,6 +26,8 @@ use crate::grpc::with_channel;
 const REQUESTS: &[&str] = &[
     "POST /v1/updates?wait=true&timeout=60&stream=s&offset=0",
     "POST /v1/updates?stream=s&offset=99",
+    "POST /v1/updates?stream=gaps&offset=0&next_offset=9",
+    "POST /v1/what-if?top=99&min_version=1&timeout=60&normalize=true",
     "GET /v1/streams/s",
     "GET /v1/vertices?top=1&min_version=1&timeout=60&normalize=true",
     "GET /v1/edges?top=1&min_version=1&timeout=60&normalize=true",
@@ -40,19 +42,22 @@ const REQUESTS: &[&str] = &[
     "GET /",
 ];
 
-/// The commands that print JSON. They run in a folder with `graph`, `updates` and `scores.csv`.
+/// The commands that print JSON. They run in a folder with the files that they name.
 const JSON_COMMANDS: &[&str] = &[
     "compute graph --sample 2 --vertices scores.csv",
     "compare scores.csv scores.csv",
     "stream graph --updates updates --deadlines",
     "communities graph",
     "send updates",
+    "what-if tried --top 99",
     "top",
     "status",
     "verify",
 ];
 
 const UPDATES: &str = "+ a b 2 @1\n+ b c 1 @2\n+ c d 1 @3\n";
+/// A what-if that adds and removes both a vertex and an edge.
+const TRIED: &str = "- b\n+ a new\n";
 
 #[test]
 fn all_that_was_released_is_still_offered() {
@@ -124,7 +129,7 @@ impl Offered {
     }
 
     fn cluster(&mut self) {
-        let flags = ["--sample", "9", "--autoscale", "1..2"];
+        let flags = ["--sample", "9", "--autoscale", "1..2", "--window", "100000d"];
         let kind = GraphKind { directed: false, weighted: true };
         let mut roles = Roles::new(&Workload::of_kind(kind, 20, 0, 1), &flags);
         roles.start("coordinator");
@@ -163,7 +168,11 @@ impl Offered {
 
     fn request(&mut self, api: &Api, request: &str) {
         let (method, path) = request.split_once(' ').unwrap();
-        let body = if method == "POST" { UPDATES } else { "" };
+        let body = match method {
+            "POST" if path.starts_with("/v1/what-if") => TRIED,
+            "POST" => UPDATES,
+            _ => "",
+        };
         let call = api.request(method.parse().unwrap(), path).body(body);
         if path.starts_with("/v1/watch") {
             // Its answer never ends.
@@ -178,6 +187,7 @@ impl Offered {
     fn json_output(&mut self, api: &Api, folder: &Path) {
         fs::write(folder.join("graph"), "a b\nb c\n").unwrap();
         fs::write(folder.join("updates"), UPDATES).unwrap();
+        fs::write(folder.join("tried"), TRIED).unwrap();
         for words in JSON_COMMANDS {
             let words: Vec<_> = words.split(' ').chain(["--json"]).collect();
             let mut command = betwixt(&words);

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use betwixt_common::{Delta, Graph, Scores, SparseScores};
+use betwixt_common::{Delta, EdgeId, Graph, Scores, SparseScores, VertexId};
 use bytes::Bytes;
 
 use super::Entries;
@@ -83,6 +83,14 @@ impl Entries {
         unpack(&self.edges)
     }
 
+    /// Appends this chunk to the delta that it is a chunk of.
+    pub fn append_to(&self, delta: &mut Delta) {
+        delta.vertices.extend(self.vertex_values().map(|(id, change)| (VertexId(id), change)));
+        delta.edges.extend(self.edge_values().map(|(id, change)| (EdgeId(id), change)));
+        delta.removed_vertices.extend(self.removed_vertices.iter().copied().map(VertexId));
+        delta.removed_edges.extend(self.removed_edges.iter().copied().map(EdgeId));
+    }
+
     fn into_chunks(mut self) -> Vec<Self> {
         let entries = |all: &mut Bytes| all.split_to(all.len().min(CHUNK_ITEMS * ENTRY_BYTES));
         let ids = |all: &mut Vec<u32>| match all.len().checked_sub(CHUNK_ITEMS) {
@@ -104,7 +112,7 @@ impl Entries {
 
 #[cfg(test)]
 mod tests {
-    use betwixt_common::{EdgeId, GraphKind};
+    use betwixt_common::GraphKind;
     use prost::Message;
 
     use super::*;

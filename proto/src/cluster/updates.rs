@@ -1,6 +1,10 @@
 //! Updates and steps on the wire, and the marks that identify a history of them.
 
-use betwixt_common::{Edge, EdgeId, Length, Step, Update, VertexId, VertexWeights, WeightedUpdate};
+use std::sync::Arc;
+
+use betwixt_common::{
+    Edge, EdgeId, Expiry, Length, Step, Update, VertexId, VertexWeights, WeightedUpdate,
+};
 use bytes::Bytes;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -9,7 +13,7 @@ use super::{Change, Malformed, Mark, change::Kind, weight_bytes, weights::weight
 impl Mark {
     /// The mark that one more update gives. Marks are stored, so this must never change.
     pub fn after(self, update: impl Into<WeightedUpdate>) -> Self {
-        let WeightedUpdate { update, weights, .. } = update.into();
+        let WeightedUpdate { update, weights, expiry, .. } = update.into();
         let (kind, source, target, length) = fields(&update);
         let mut bytes = [kind as u8; 25];
         bytes[1..5].copy_from_slice(&source.0.to_le_bytes());
@@ -17,6 +21,11 @@ impl Mark {
         bytes[9..].copy_from_slice(&length.to_bits().to_le_bytes());
         let digest = xxh3_64_with_seed(&bytes, self.digest);
         let digest = weights.map_or(digest, |it| xxh3_64_with_seed(&weight_bytes(it), digest));
+        let digest = expiry.map_or(digest, |expiry| {
+            let ids = expiry.edges.iter().map(|id| id.0).chain([u32::MAX]);
+            let ids = ids.chain(expiry.vertices.iter().map(|id| id.0));
+            xxh3_64_with_seed(&Vec::from_iter(ids.flat_map(u32::to_le_bytes)), digest)
+        });
         Self { version: self.version + 1, digest }
     }
 }
@@ -73,7 +82,13 @@ impl Change {
             Kind::AddEdge => Update::AddEdge(source, target, length),
             Kind::RemoveEdge => Update::RemoveEdge(source, target),
         };
-        Ok(WeightedUpdate::new(update, self.to_weights()?))
+        let mut update = WeightedUpdate::new(update, self.to_weights()?);
+        let expiry = Expiry {
+            edges: self.expired_edges.iter().copied().map(EdgeId).collect(),
+            vertices: self.expired_vertices.iter().copied().map(VertexId).collect(),
+        };
+        update.expiry = (expiry != Expiry::default()).then(|| Arc::new(expiry));
+        Ok(update)
     }
 
     pub fn to_step(&self) -> Result<Step, Malformed> {
@@ -103,7 +118,12 @@ impl From<&Update> for Change {
 
 impl From<&WeightedUpdate> for Change {
     fn from(update: &WeightedUpdate) -> Self {
-        Self::from(&update.update).with_weights(update.weights)
+        let mut change = Self::from(&update.update).with_weights(update.weights);
+        if let Some(expiry) = &update.expiry {
+            change.expired_edges = expiry.edges.iter().map(|id| id.0).collect();
+            change.expired_vertices = expiry.vertices.iter().map(|id| id.0).collect();
+        }
+        change
     }
 }
 

@@ -1,16 +1,17 @@
 // Asks the server for its state twice a second, and for the token when it needs one.
 
 import { drawLeaders, drawTimings } from "./drawings.js";
+import { request, token } from "./server.js";
 import { Ranking, showWorkers } from "./tables.js";
 import { byId, count, duration, html, plural, score } from "./text.js";
+import { tryClosing } from "./what-if.js";
 
 const INTERVAL_MS = 500;
 const TIMEOUT_MS = 5000;
 
-const vertices = new Ranking(byId("vertices"));
-const edges = new Ranking(byId("edges"));
+const vertices = new Ranking(byId("vertices"), tryClosing);
+const edges = new Ranking(byId("edges"), tryClosing);
 const main = document.querySelector("main");
-let token = sessionStorage.getItem("token");
 let sought = "";
 
 function say(text, tone) {
@@ -20,8 +21,8 @@ function say(text, tone) {
 }
 
 function showScores({ leaders, links, found }, directed) {
-  vertices.show(leaders.vertices.map((item) => ({ ...item, names: [item.vertex] })), "");
-  edges.show(leaders.edges.map((item) => ({ ...item, names: [item.source, item.target] })), directed ? " → " : " – ");
+  vertices.show(leaders.vertices, directed);
+  edges.show(leaders.edges, directed);
   drawLeaders(byId("leaders"), leaders.vertices, links, directed);
   const answer = found?.betweenness == null ? " is not in the graph." : ` scores ${score(found.betweenness)}.`;
   byId("found").replaceChildren(...(found ? [html("bdi", {}, found.vertex), answer] : []));
@@ -40,7 +41,7 @@ function show({ status, report, timings, scores, directed }) {
   main.hidden = false;
   const size = [plural(status.vertices, "vertex", "vertices"), plural(status.edges, "edge")];
   const estimate = scores?.leaders.estimate;
-  const facts = [size.join(", "), status.measure, estimate && `estimated from ${estimate}`];
+  const facts = [size.join(", "), status.window && `a window of ${status.window}`, status.measure, estimate && `estimated from ${estimate}`];
   byId("graph").textContent = facts.filter(Boolean).join("; ");
   byId("version").textContent = count(scores?.leaders.version ?? status.published);
   byId("backlog").textContent = count(report.load.backlog);
@@ -59,9 +60,8 @@ function show({ status, report, timings, scores, directed }) {
 }
 
 function askForToken() {
-  byId("refusal").textContent = token ? "That is not the token." : "";
-  token = null;
-  sessionStorage.removeItem("token");
+  byId("refusal").textContent = token.get() === null ? "" : "That is not the token.";
+  token.forget();
   main.hidden = true;
   byId("sign-in").hidden = false;
   byId("token").select();
@@ -69,8 +69,7 @@ function askForToken() {
 }
 
 async function fetchView() {
-  const response = await fetch(`page/view?${new URLSearchParams(sought ? { vertex: sought } : {})}`, {
-    headers: token ? { Authorization: `Bearer ${token}` } : {},
+  const response = await request(`page/view?${new URLSearchParams(sought ? { vertex: sought } : {})}`, {
     signal: AbortSignal.timeout(TIMEOUT_MS),
   });
   if (response.status === 401) return null;
@@ -90,10 +89,9 @@ async function refresh() {
 
 byId("sign-in").addEventListener("submit", (event) => {
   event.preventDefault();
-  token = byId("token").value.trim();
+  token.set(byId("token").value.trim());
   // Anything else cannot travel in a header, and would look like a lost server.
-  if (!/^[ -~]+$/.test(token)) return askForToken();
-  sessionStorage.setItem("token", token);
+  if (!/^[ -~]+$/.test(token.get())) return askForToken();
   byId("sign-in").hidden = true;
   refresh();
 });

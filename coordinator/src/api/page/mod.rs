@@ -1,6 +1,7 @@
 //! The live page at `/`. Its files are in the binary, hold no data and need no token.
 //!
-//! All that it shows comes from `/page/view`, which serves the page alone and may change with it.
+//! But for a what-if, all that it shows comes from `/page/view`, which serves the page alone and may
+//! change with it.
 
 use std::time::Duration;
 
@@ -25,11 +26,13 @@ const POLICY: &str =
     "default-src 'self'; img-src data:; form-action 'none'; frame-ancestors 'none'";
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
-const FILES: [(&str, &str, &str); 6] = [
+const FILES: [(&str, &str, &str); 8] = [
     ("/", "text/html; charset=utf-8", include_str!("index.html")),
     ("/page/style.css", "text/css; charset=utf-8", include_str!("style.css")),
     ("/page/main.js", SCRIPT, include_str!("main.js")),
     ("/page/drawings.js", SCRIPT, include_str!("drawings.js")),
+    ("/page/server.js", SCRIPT, include_str!("server.js")),
+    ("/page/what-if.js", SCRIPT, include_str!("what-if.js")),
     ("/page/tables.js", SCRIPT, include_str!("tables.js")),
     ("/page/text.js", SCRIPT, include_str!("text.js")),
 ];

@@ -1,6 +1,6 @@
-// The rankings with their recent movement, and the workers.
+// The rankings with their recent movement, the changes of a what-if, and the workers.
 
-import { html, score } from "./text.js";
+import { html, label, namesOf, score } from "./text.js";
 
 const MEMORY_MS = 30_000;
 
@@ -26,28 +26,47 @@ function movement(now, before) {
 export class Ranking {
   #history = [];
 
-  constructor(body) {
+  /** The button in a row calls `pick` with the name of its vertex, or those of its edge's ends. */
+  constructor(body, pick) {
     this.body = body;
+    // Rows are replaced as scores change, perhaps between the press and the release.
+    const pickRow = ({ target }) => {
+      const names = target.closest("tr")?.querySelectorAll("bdi") ?? [];
+      if (names.length) pick([...names].map((name) => name.textContent));
+    };
+    body.addEventListener("pointerdown", (event) => event.button === 0 && event.target.matches("button") && pickRow(event));
+    body.addEventListener("click", (event) => event.detail === 0 && pickRow(event));
   }
 
-  /** Each item has `names`, of a vertex or of an edge's ends, and `betweenness`. */
-  show(items, link) {
-    const key = (item) => JSON.stringify(item.names);
+  show(items, directed) {
+    const key = (item) => JSON.stringify(namesOf(item));
     const now = performance.now();
     this.#history = this.#history.filter(({ time }) => time > now - MEMORY_MS);
     this.#history.push({ time: now, scores: new Map(items.map((item) => [key(item), item.betweenness])) });
     const rows = items.map((item, index) => {
       const [change, tone] = movement(item.betweenness, this.#history[0].scores.get(key(item)));
-      // <bdi> keeps a right-to-left name from reordering its neighbours.
-      const names = item.names.flatMap((name) => [link, html("bdi", {}, name)]).slice(1);
+      const question = `What if ${namesOf(item).join(" – ")} closed?`;
       return html("tr", {},
         html("td", { class: "quiet" }, index + 1),
-        nameCell(item.betweenness / items[0].betweenness, ...names),
+        nameCell(item.betweenness / items[0].betweenness, ...label(namesOf(item), directed)),
         html("td", { class: "score" }, score(item.betweenness)),
-        html("td", { class: `change ${tone}` }, change));
+        html("td", { class: `change ${tone}` }, change),
+        html("td", {}, html("button", { class: "try", title: question, "aria-label": question }, "?")));
     });
     replaceRows(this.body, rows.length ? rows : [note("None yet")]);
   }
+}
+
+/** The items of a what-if's answer, largest change first. */
+export function showChanges(body, items, directed) {
+  const rows = items.map((item) => {
+    const [arrow, tone] = item.change > 0 ? ["▲", "good"] : item.change < 0 ? ["▼", "bad"] : ["", "quiet"];
+    return html("tr", {},
+      nameCell(Math.abs(item.change / items[0].change), "\u00a0", ...label(namesOf(item), directed)),
+      html("td", { class: item.removed ? "quiet" : "score" }, item.removed ? "closed" : score(item.betweenness)),
+      html("td", { class: `change ${tone}` }, `${arrow} ${score(Math.abs(item.change))}`));
+  });
+  replaceRows(body, rows.length ? rows : [note("No change")]);
 }
 
 export function showWorkers(body, workers) {

@@ -30,3 +30,10 @@ export function duration(seconds) {
   const [size, unit] = units.find(([size]) => seconds >= size * 0.9995) ?? [1, "s"];
   return `${count(Number((seconds / size).toPrecision(3)))}\u00a0${unit}`;
 }
+
+/** The name of a vertex, or those of an edge's ends, in an item of an answer. */
+export const namesOf = (item) => ("vertex" in item ? [item.vertex] : [item.source, item.target]);
+
+/** Those names as text. <bdi> keeps a right-to-left name from reordering its neighbours. */
+export const label = (names, directed) =>
+  names.flatMap((name) => [directed ? " → " : " – ", html("bdi", {}, name)]).slice(1);

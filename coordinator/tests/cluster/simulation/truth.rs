@@ -1,8 +1,10 @@
 //! The durable log of the simulation, and what the oracle says of each of its versions.
 
+use std::sync::Arc;
+
 use betwixt_common::{
-    Graph, GraphKind, Length, Measure, NamedMeasure, Names, Scores, SparseScores, Step, Update,
-    VertexId, VertexWeights, Weight,
+    Expiry, Graph, GraphKind, Length, Measure, NamedMeasure, Names, Scores, SparseScores, Step,
+    Update, VertexId, VertexWeights, Weight, WeightedUpdate,
 };
 use betwixt_coordinator::{Applied, Settings};
 use betwixt_proto::cluster::{GraphChunk, Mark, chunks, weight_bytes};
@@ -28,7 +30,9 @@ pub struct State {
 impl State {
     /// Under a measure with lists, an id has other weights each time that it comes into use.
     fn apply(&mut self, update: Update) -> Applied {
-        let steps = self.graph.apply(&update);
+        let mut whole = WeightedUpdate::from(update);
+        whole.expiry = self.expiry(update).map(Arc::new);
+        let steps = self.graph.apply_weighted(&whole);
         let mut has_weights = false;
         for step in &steps {
             has_weights |= matches!(step, Step::AddVertex(_) | Step::RemoveVertex(_));
@@ -43,9 +47,31 @@ impl State {
         };
         let ends = ends.filter(|_| has_weights && self.measure.lists_sources());
         let weights = ends.map(|ends| Box::new(ends.map(|end| self.measure.weights(end))));
-        let applied = Applied { update, steps: steps.into(), weights };
+        let removed = steps.iter().filter_map(|step| match *step {
+            Step::RemoveVertex(vertex) => Some(self.measure.weights(vertex)),
+            _ => None,
+        });
+        let removed_weights = removed.filter(|_| self.measure.lists_sources()).collect();
+        let applied =
+            Applied { update, steps: steps.into(), weights, expiry: whole.expiry, removed_weights };
         self.mark = self.mark.after(applied.weighted());
         applied
+    }
+
+    /// At every sixth version, two edges that the update does not touch, and any end left bare.
+    fn expiry(&self, update: Update) -> Option<Expiry> {
+        let Update::AddEdge(a, b, _) = update else { return None };
+        let all = self.graph.edges().map(|(id, edge)| (id, [edge.source, edge.target]));
+        let all: Vec<_> = all.collect();
+        let apart = all.iter().filter(|(_, ends)| !ends.contains(&a) && !ends.contains(&b));
+        let edges: Vec<_> = apart.take(2).map(|edge| edge.0).collect();
+        let touches = |vertex, expiring: bool| {
+            all.iter().any(|(id, ends)| ends.contains(&vertex) && edges.contains(id) == expiring)
+        };
+        let bare = self.graph.vertices().filter(|&it| touches(it, true) && !touches(it, false));
+        let vertices = bare.collect();
+        let is_due = self.mark.version.is_multiple_of(6) && !edges.is_empty();
+        is_due.then_some(Expiry { edges, vertices })
     }
 
     /// The graph as a worker is sent it.

@@ -1,4 +1,4 @@
-# The API, and its one client among these manifests.
+# The API, and the backup, which is a client of it.
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:

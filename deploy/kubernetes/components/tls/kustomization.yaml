@@ -7,3 +7,5 @@ patches:
   - path: serve.yaml
     target: { kind: StatefulSet, name: betwixt-(coordinator|reducer) }
   - path: api.yaml
+  - path: kafka.yaml
+    target: { kind: Deployment, name: betwixt-kafka }

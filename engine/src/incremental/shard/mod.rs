@@ -2,6 +2,7 @@
 
 mod resume;
 mod steps;
+mod what_if;
 
 use std::time::Duration;
 
@@ -252,7 +253,7 @@ impl Shard {
         let mut changed = 0;
         let skipped = updates.iter().try_for_each(|update| {
             progress.check()?;
-            changed += usize::from(!self.graph.steps(&update.update).is_empty());
+            changed += usize::from(!self.graph.steps_weighted(update).is_empty());
             self.skip_weighted(update);
             Ok(())
         });

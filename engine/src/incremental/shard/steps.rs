@@ -14,6 +14,14 @@ use crate::{
     paths::metric,
 };
 
+/// An expiry or a what-if is scored edge by edge if it changes at most this many edges, or at most
+/// one for this many vertices. A recomputation takes as long as 10 to 300 updates, and under a cutoff
+/// as long as one for each hundred vertices.
+const FEW_EDGES: usize = 128;
+const VERTICES_PER_EDGE: usize = 64;
+/// Repeated ids in a delta are merged once it is this many times as long as the scores.
+const ENTRIES_PER_SLOT: usize = 4;
+
 /// Which part of an update's effect is wanted, and when to give up on it.
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
@@ -34,7 +42,7 @@ impl Shard {
     /// The steps of an update, after taking in the weights of the vertices that it adds.
     pub(super) fn admit(&mut self, update: &WeightedUpdate) -> Vec<Step> {
         self.measure.admit(update, |vertex| self.graph.contains(vertex));
-        self.graph.steps(&update.update)
+        self.graph.steps_weighted(update)
     }
 
     /// Applies an update, but gives up, and drops the rows, once cancelled or once the deadline has
@@ -45,25 +53,37 @@ impl Shard {
         request: Request,
     ) -> Result<Delta, Interrupt> {
         request.progress.check()?;
+        let steps = self.admit(update);
+        let is_bulk = update.expiry.is_some() && self.are_many(&steps);
+        self.score_steps(&steps, is_bulk, request)
+    }
+
+    /// Whether scoring the graph before and after some steps is likely to beat scoring each. Shards
+    /// must agree on this, so it depends on no measured time.
+    pub(super) fn are_many(&self, steps: &[Step]) -> bool {
+        let is_of_edge = |step: &&Step| matches!(step, Step::AddEdge(..) | Step::RemoveEdge(..));
+        let most = FEW_EDGES.max(self.graph.vertex_count() / VERTICES_PER_EDGE);
+        steps.iter().filter(is_of_edge).count() > most
+    }
+
+    /// Takes steps that use no id for two things, and returns their effect. After an error the graph
+    /// is as it was.
+    pub(super) fn score_steps(
+        &mut self,
+        steps: &[Step],
+        is_bulk: bool,
+        request: Request,
+    ) -> Result<Delta, Interrupt> {
         self.repeated = Duration::ZERO;
-        let (steps, mut delta) = (self.admit(update), Delta::default());
-        if steps.is_empty() {
-            return Ok(delta);
-        }
-        self.prepared = None;
-        self.freshen();
-        if request.share.is_some() {
-            self.drop_rows();
-        }
-        for (position, step) in steps.iter().enumerate() {
-            if let Err(interrupt) = self.take(step, request, &mut delta) {
-                self.abandon_row_kernel();
-                self.skip_steps(steps[..=position].iter().rev().map(|step| step.inverse()));
-                return Err(interrupt);
-            }
-        }
+        let mut delta = match (steps, is_bulk) {
+            ([], _) => return Ok(Delta::default()),
+            // Whoever sets a deadline has the old scores, and needs only one recomputation.
+            (_, true) if request.deadline.is_some() => return Err(Interrupt::Late),
+            (_, true) => self.score_before_and_after(steps, request)?,
+            (_, false) => self.score_each(steps, request)?,
+        };
         for step in steps {
-            match step {
+            match *step {
                 Step::RemoveVertex(vertex) => delta.removed_vertices.push(vertex),
                 Step::RemoveEdge(id, _) if self.graph.edge(id).is_none() => {
                     delta.removed_edges.push(id)
@@ -71,16 +91,55 @@ impl Shard {
                 _ => {}
             }
         }
-        if !delta.removed_edges.is_empty() {
-            delta.vertices.retain(|entry| !delta.removed_vertices.contains(&entry.0));
-            match delta.removed_edges[..] {
-                [only] => delta.edges.retain(|entry| entry.0 != only),
-                _ => {
-                    delta.edges.retain(|entry| delta.removed_edges.binary_search(&entry.0).is_err())
-                }
+        if !delta.removed_vertices.is_empty() {
+            delta.vertices.retain(|entry| self.graph.contains(entry.0));
+        }
+        match delta.removed_edges[..] {
+            [] => {}
+            [only] => delta.edges.retain(|entry| entry.0 != only),
+            _ => delta.edges.retain(|entry| self.graph.edge(entry.0).is_some()),
+        }
+        Ok(delta)
+    }
+
+    fn score_each(&mut self, steps: &[Step], request: Request) -> Result<Delta, Interrupt> {
+        self.prepared = None;
+        self.freshen();
+        if request.share.is_some() {
+            self.drop_rows();
+        }
+        let mut delta = Delta::default();
+        for (position, step) in steps.iter().enumerate() {
+            if let Err(interrupt) = self.take(step, request, &mut delta) {
+                self.abandon_row_kernel();
+                self.undo_steps(&steps[..=position]);
+                return Err(interrupt);
+            }
+            let slots = self.graph.vertex_slots() + self.graph.edge_slots();
+            if position > 0 && delta.entries() > ENTRIES_PER_SLOT * slots {
+                delta.merge_repeats();
             }
         }
         Ok(delta)
+    }
+
+    fn score_before_and_after(&mut self, steps: &[Step], request: Request) -> Result<Delta, Error> {
+        let part = |shard: &mut Self| match request.share {
+            Some(share) => shard.scores_of(share, request.progress),
+            None => shard.scores(request.progress),
+        };
+        let before = part(self)?;
+        self.skip_steps(steps.iter().copied());
+        let after = part(self).inspect_err(|_| self.undo_steps(steps))?;
+        let mut delta = Delta::from(after.to_sparse());
+        extend(&mut delta, before.to_sparse().into(), -1.0);
+        delta.merge_repeats();
+        Ok(delta)
+    }
+
+    /// Takes the graph back to where it was before the latest steps.
+    pub(super) fn undo_steps(&mut self, steps: &[Step]) {
+        self.skip_steps(steps.iter().rev().map(|step| step.inverse()));
     }
 
     /// Takes a step on the graph and the source set even when it fails.

@@ -27,12 +27,6 @@ pub(super) struct Scored {
     pub took: Duration,
 }
 
-impl Scored {
-    fn entries(&self) -> usize {
-        self.delta.vertices.len() + self.delta.edges.len()
-    }
-}
-
 /// Scores `updates` on a thread for each of the `copies`, and gives them to `take` in order on this one.
 ///
 /// It ends early when `take` breaks, or just before an update that fails, is cancelled or passes its
@@ -133,7 +127,7 @@ impl Board {
 
     fn deliver(&self, position: usize, scored: Scored) {
         let mut state = self.lock_when(|_| true);
-        state.waiting_entries += scored.entries();
+        state.waiting_entries += scored.delta.entries();
         state.waiting.insert(position, scored);
         if position == state.taken {
             self.changed.notify_all();
@@ -147,7 +141,7 @@ impl Board {
         let position = state.taken;
         let scored = state.waiting.remove(&position)?;
         state.taken += 1;
-        state.waiting_entries -= scored.entries();
+        state.waiting_entries -= scored.delta.entries();
         self.changed.notify_all();
         Some(scored)
     }

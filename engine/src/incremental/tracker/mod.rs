@@ -8,7 +8,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use betwixt_common::{Draw, Graph, Measure, Scale, Scores, Sources, Update, WeightedUpdate};
+use betwixt_common::{
+    Draw, Graph, Measure, Scale, Scores, Sources, Update, WeightedUpdate, what_if::Effect,
+};
 
 use crate::{
     Error, Options, Progress, Shard, Store, StoreStats,
@@ -42,7 +44,8 @@ pub struct Tracker {
     version: u64,
     adaptive: bool,
     policy: RecomputePolicy,
-    /// For each thread, a shard at the current version; none until threads take different versions.
+    /// For each thread, a shard at the current version; none until threads take different versions,
+    /// or a what-if needs one.
     copies: Vec<Shard>,
 }
 
@@ -115,7 +118,7 @@ impl Tracker {
         progress: &Progress,
     ) -> Result<bool, Error> {
         progress.check()?;
-        if self.graph().steps(&update.update).is_empty() {
+        if self.graph().steps_weighted(update).is_empty() {
             self.version += 1;
             return Ok(false);
         }
@@ -262,7 +265,7 @@ impl Tracker {
         copies.resize_with(threads, || self.shard.copy_without_rows());
         let time_limit = self.policy.time_limit() * threads as u32;
         let outcome = ahead::score(&mut copies, updates, time_limit, progress, |update, scored| {
-            let changed = !self.graph().steps(&update.update).is_empty();
+            let changed = !self.graph().steps_weighted(update).is_empty();
             self.shard.skip_weighted(update);
             self.scores.apply(&scored.delta);
             self.version += 1;
@@ -325,6 +328,20 @@ impl Tracker {
             self.policy.built_rows(started.elapsed());
         }
         Ok(())
+    }
+
+    /// The effect that some updates would have. They are tried on a copy of the graph, which is kept
+    /// for the next call, so the scores and the rows stay as they are.
+    #[doc(hidden)]
+    pub fn what_if(
+        &mut self,
+        updates: &[WeightedUpdate],
+        progress: &Progress,
+    ) -> Result<Effect, Error> {
+        let mut copy = self.copies.pop().unwrap_or_else(|| self.shard.copy_without_rows());
+        let effect = copy.what_if(updates, progress)?;
+        self.copies.push(copy);
+        Ok(effect)
     }
 
     /// Leaves the rows on disk for a later tracker on the same folder, whose graph may be some

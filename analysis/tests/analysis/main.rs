@@ -1,12 +1,17 @@
 //! The library as a binding for another language would use it.
 
+mod what_if;
+mod window;
+
 use std::collections::BTreeMap;
 
 use betwixt_analysis::{Communities, Error, Method, NamedTracker, Request};
-use betwixt_common::{NamedUpdate, Network, Operation, read, write::Ranking};
+use betwixt_common::{
+    GraphKind, NamedMeasure, NamedUpdate, Network, Operation, Weight, read, write::Ranking,
+};
 use betwixt_engine::{
     Error::{Cancelled, TooManyPaths},
-    Options, Progress, Sample, Store,
+    Kernel, Options, Progress, Sample, Store,
 };
 
 fn network(edges: &str) -> Network {
@@ -23,6 +28,35 @@ fn cancelled() -> Progress {
     let progress = Progress::default();
     progress.cancel();
     progress
+}
+
+/// Rising numbers give every kind of graph with every store, kernel and part of a measure.
+fn setting(number: u64) -> (GraphKind, Options, NamedMeasure) {
+    let kind = GraphKind { directed: number & 1 == 1, weighted: number & 2 == 2 };
+    let (mut options, mut measure) = (Options::default(), NamedMeasure::default());
+    options.store = [Store::None, Store::Memory, Store::Disk][number as usize % 3];
+    let list = |step: usize| {
+        let names = (0..12).step_by(step).flat_map(|it| [it.to_string(), format!("new{it}")]);
+        Some(
+            names
+                .zip(1..)
+                .map(|(name, at)| (name, Weight::new(f64::from(at % 3)).unwrap()))
+                .collect(),
+        )
+    };
+    match number / 4 % 7 {
+        1 => measure.endpoints = true,
+        2 => measure.cutoff = "3".parse().ok(),
+        3 => (measure.sources, measure.targets) = (list(2), list(1)),
+        4 => options.kernel = "dependency".parse::<Kernel>().unwrap(),
+        5 => options.kernel = "icentral".parse().unwrap(),
+        _ => {}
+    }
+    (kind, options, measure)
+}
+
+fn json(ranking: Ranking) -> serde_json::Value {
+    serde_json::to_value(ranking).unwrap()
 }
 
 #[test]
