@@ -1,7 +1,6 @@
 """Seconds to score social graphs with random lengths from 1 to 100, beside plain searches.
 
-The searches are those of `BETWIXT_RELEASED_BIN` if it is set, and else of `--sweeps never`, which
-still drops the edges that have a shorter detour.
+The searches are those of `--sweeps never`, which still drops the edges that have a shorter detour.
 """
 
 import random

@@ -2,7 +2,7 @@
 
 The updates are openings, doubled lengths and closures of random streets, in turn. Without rows only
 the first few are run, and compared with the same few. The last scores of all three must agree.
-The searches are those of `BETWIXT_RELEASED_BIN` if it is set, and else of `--sweeps never`.
+The searches are those of `--sweeps never`.
 """
 
 import tempfile

@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import os
 import random
 import statistics
 import subprocess
@@ -168,8 +167,8 @@ def compute(graph: Path, *flags: object, threads: int = 2) -> Run:
 
 
 def baseline() -> list[str]:
-    """The start of a command that searches from each source: another build, or this one."""
-    return ["env", "BETWIXT_SWEEPS=never", os.environ.get("BETWIXT_RELEASED_BIN", BINARY)]
+    """The start of a command that searches from each source."""
+    return ["env", "BETWIXT_SWEEPS=never", BINARY]
 
 
 def peer(name: str, graph: Path, *more: object) -> Run:

@@ -59,6 +59,7 @@ class Changes:
         import pandas
 
         check_kind(kind)
+        rows: list[tuple[object, ...]]
         if kind == "vertices":
             names, rows = ["vertex"], [(it, *_row(change)) for it, change in self.vertices.items()]
         else:

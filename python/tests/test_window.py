@@ -17,7 +17,7 @@ from test_client import serve
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
 def test_the_graph_is_that_of_the_recent_additions(kind: Any) -> None:
-    draw, added = random.Random(1), []
+    draw, added = random.Random(1), list[Any]()
     tracker = betwixt.Tracker(window=timedelta(seconds=12), directed=kind is nx.DiGraph)
     for count in [1] * 40 + [5, 30, 2, 1]:
         edges = [tuple(draw.sample(range(14), 2)) for _ in range(count)]
@@ -60,15 +60,15 @@ def test_a_bad_time_is_refused_and_nothing_is_applied() -> None:
         with pytest.raises(ValueError, match=cause):
             tracker.add_edges([(1, 2), (2, 3)], times=times)
     assert tracker.version == 0
-    with pytest.raises(ValueError, match="window=7: a window is a number and a unit"):
-        betwixt.Tracker(window=7)
+    with pytest.raises(ValueError, match="window='7': a window is a number and a unit"):
+        betwixt.Tracker(window="7")
 
 
 def test_expired_vertices_are_let_go() -> None:
     class Person:
         pass
 
-    tracker, alive = betwixt.Tracker(window="5s"), weakref.WeakSet()
+    tracker, alive = betwixt.Tracker(window="5s"), weakref.WeakSet[Person]()
     for time in range(500):
         alive.add(person := Person())
         tracker.add_edge("hub", person, time=time)

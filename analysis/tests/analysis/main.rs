@@ -48,8 +48,8 @@ fn setting(number: u64) -> (GraphKind, Options, NamedMeasure) {
         1 => measure.endpoints = true,
         2 => measure.cutoff = "3".parse().ok(),
         3 => (measure.sources, measure.targets) = (list(2), list(1)),
-        4 => options.kernel = "dependency".parse::<Kernel>().unwrap(),
-        5 => options.kernel = "icentral".parse().unwrap(),
+        4 => options.kernel = Kernel::Dependency,
+        5 if !kind.directed => options.kernel = Kernel::ICentral,
         _ => {}
     }
     (kind, options, measure)

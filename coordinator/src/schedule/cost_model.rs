@@ -9,9 +9,9 @@ use super::GraphCounts;
 use crate::Settings;
 
 /// How much work may be in flight by ranges. More evens out the workers' loads; less is quicker to redo.
-const WINDOW_SECONDS: f64 = 1.0;
-pub(super) const WIDEST_WINDOW: u64 = 64;
-const NARROWEST_WINDOW: u64 = 4;
+const LEAD_SECONDS: f64 = 1.0;
+pub(super) const LONGEST_LEAD: u64 = 64;
+const SHORTEST_LEAD: u64 = 4;
 /// One update can cost dozens of times the mean, and the other workers must go on meanwhile.
 const DEALT_AHEAD_PER_WORKER: u64 = 32;
 const MOST_DEALT_AHEAD: u64 = 2048;
@@ -242,14 +242,14 @@ impl CostModel {
     }
 
     /// How many versions the workers may be ahead of the reducers.
-    pub(super) fn window_by_ranges(&self) -> u64 {
+    pub(super) fn lead_by_ranges(&self) -> u64 {
         if self.updates < FEWEST_TRUSTED {
-            return NARROWEST_WINDOW;
+            return SHORTEST_LEAD;
         }
-        ((WINDOW_SECONDS / self.job_seconds) as u64).clamp(NARROWEST_WINDOW, WIDEST_WINDOW)
+        ((LEAD_SECONDS / self.job_seconds) as u64).clamp(SHORTEST_LEAD, LONGEST_LEAD)
     }
 
-    pub(super) fn window_when_dealing(&self, workers: usize) -> u64 {
+    pub(super) fn lead_when_dealing(&self, workers: usize) -> u64 {
         let (workers, fitting) =
             (workers as u64, (MOST_BYTES_AHEAD / self.job_bytes.max(1.0)) as u64);
         (DEALT_AHEAD_PER_WORKER * workers).min(fitting).max(2 * workers).min(MOST_DEALT_AHEAD)

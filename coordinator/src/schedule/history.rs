@@ -8,7 +8,7 @@ use betwixt_proto::cluster::{Change, Mark, RangeSet, worker_order::redo::Rewind}
 use super::GraphCounts;
 use crate::Applied;
 
-/// How many dispatched versions are remembered: more than a window and a worker's lag together.
+/// How many dispatched versions are remembered: more than the longest lead and a worker's lag together.
 const RETAINED: u64 = 4096;
 /// More steps than this would not fit a message.
 const MOST_STEPS_UNDONE: usize = 50_000;

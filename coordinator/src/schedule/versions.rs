@@ -31,7 +31,7 @@ impl Scheduler {
         }
         match is_dealing {
             true => self.deal(settled, workers),
-            false => self.score_by_ranges(Version(settled.0 + self.costs.window_by_ranges())),
+            false => self.score_by_ranges(Version(settled.0 + self.costs.lead_by_ranges())),
         }
     }
 
@@ -63,7 +63,7 @@ impl Scheduler {
 
     fn deal(&mut self, settled: Version, workers: usize) {
         let accepted = self.history.accepted();
-        let up_to = accepted.min(Version(settled.0 + self.costs.window_when_dealing(workers)));
+        let up_to = accepted.min(Version(settled.0 + self.costs.lead_when_dealing(workers)));
         while self.history.dispatched() < up_to {
             // The last versions of a backlog wait for a free worker, and not behind a slow version.
             let is_near_end = accepted.0 - self.history.dispatched().0 <= workers as u64;

@@ -12,7 +12,7 @@ use betwixt_proto::cluster::{
 use super::{
     Action, ID_TAKEN, Phase, Scheduler, Session,
     assignment::{Candidate, assign},
-    cost_model::WIDEST_WINDOW,
+    cost_model::LONGEST_LEAD,
     jobs::{Job, Jobs},
     stalls::Watch,
 };
@@ -152,8 +152,7 @@ impl Scheduler {
 
     pub(super) fn note_readiness(&mut self) {
         for worker in self.workers.values_mut().filter(|worker| !worker.is_ready) {
-            worker.is_ready =
-                worker.version.is_some_and(|at| at.0 + WIDEST_WINDOW >= worker.told.0);
+            worker.is_ready = worker.version.is_some_and(|at| at.0 + LONGEST_LEAD >= worker.told.0);
             self.epoch.members_changed |= worker.is_ready;
         }
     }

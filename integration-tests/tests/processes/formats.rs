@@ -59,6 +59,26 @@ fn serve_resumes_a_coordinator_of_format_2() {
     assert_eq!(column("vertices", "betweenness"), json!([4.5, 5.0, 3.25, 4.25, 1.25, 0.0]));
 }
 
+/// It was started on the edge first-graph with a window of 100 s. Its snapshot holds a-b at 110 and b-c
+/// at 120, and its log c-d at 130 and a-b at 140, which came from Kafka. The backup is of the same.
+#[test]
+fn serve_resumes_a_coordinator_and_restores_a_backup_of_format_3() {
+    let resumed = Served::with(|command, folder| {
+        unpack("format-3/coordinator", &folder.join("data/coordinator"));
+        fs::write(folder.join("data/FORMAT"), "betwixt cluster 1\n").unwrap();
+        command
+    });
+    let restored = Served::empty(&["--restore", &format!("{FIXTURES}/format-3.backup")]);
+    for Served { api, .. } in [&resumed, &restored] {
+        assert_eq!(api.get("/v1/streams/kafka:edges:0").success()["offset"], 7);
+        let edges = [219, 220, 230, 239, 240].map(|time| {
+            api.post("?wait=true", &format!("- nobody @{time}")).success();
+            api.count("edges")
+        });
+        assert_eq!(edges, [4, 3, 2, 2, 1]);
+    }
+}
+
 #[test]
 fn every_role_refuses_a_later_format_untouched() {
     for command in ["serve", "coordinator", "worker", "reducer"] {

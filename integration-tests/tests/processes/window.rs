@@ -20,7 +20,7 @@ fn check(workload: &Workload, api: &Api, version: usize) {
 #[test]
 fn the_window_survives_the_death_of_every_role_and_a_restore() {
     for (weighted, seed) in [(false, 1), (true, 2)] {
-        let workload = Workload::timed(GraphKind { directed: weighted, weighted }, 60, 900, seed);
+        let workload = Workload::timed(GraphKind { directed: weighted, weighted }, 140, 900, seed);
         let mut roles = Roles::running(&workload, 2, 2, &["--window", "100s", "--no-catch-up"]);
         let api = roles.api.clone();
         for (round, victim) in
@@ -56,9 +56,11 @@ fn a_cluster_gives_an_update_without_a_time_the_present_and_keeps_its_window() {
     let api = served.api.clone();
     let receipt = api.post("", "+ a b @1000\n+ a b @2000\n+ old older @-90000\n").success();
     assert_eq!((&receipt["version"], &receipt["unchanged"]), (&3.into(), &2.into()));
-    api.post("", "+ x y @1e15\n").assert_refused(400, "line 1");
     with_client(&api, async |mut client| {
         let mut request = adding(&[("b", "c", "1")]);
+        request.updates[0].time = Some(f64::NAN);
+        let refusal = client.submit(request.clone()).await.unwrap_err();
+        assert!(refusal.message().contains("seconds since 1970"), "{refusal}");
         request.updates[0].time = Some(88_399.0);
         client.submit(request).await.unwrap();
         assert_eq!(client.get_status(GetStatusRequest {}).await.unwrap().get_ref().window(), "1d");

@@ -111,7 +111,7 @@ impl Follower {
         let (description, name) = (self.topic.describe()?, self.topic.name.clone());
         // This stream's offset is the topic's id. It is set once every partition has a start.
         let marker = self.stream_of("topic");
-        let id = description.id.map_or(NO_ID, |id| (u128::from_be_bytes(id) >> 76) as u64 + 2);
+        let id = description.id.map_or(NO_ID, as_offset);
         let known_id = self.server.offset(&marker)?;
         ensure!(
             known_id <= NO_ID || id == NO_ID || id == known_id,
@@ -249,6 +249,12 @@ impl Follower {
     fn place(&self, partition: i32) -> String {
         format!("topic {}, partition {partition}", self.topic.name)
     }
+}
+
+/// A number above [`NO_ID`] that stands for a topic's id, and that JSON carries exactly.
+fn as_offset(id: [u8; 16]) -> u64 {
+    const PRIME: u128 = (1 << 52) - 47;
+    (u128::from_be_bytes(id) % PRIME) as u64 + NO_ID + 1
 }
 
 fn shrunk(place: &str, end: u64, read: u64) -> anyhow::Error {

@@ -15,6 +15,8 @@ use tokio::runtime::Runtime;
 /// The most messages that are taken at once, and that are read ahead.
 const POLL_MESSAGES: i32 = 5000;
 const POLL_WAIT: Duration = Duration::from_millis(500);
+/// How long the client may answer from what it last heard of the topic's partitions.
+const DESCRIPTION_AGE: Duration = Duration::from_secs(2);
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// What the brokers ask of a client.
@@ -105,6 +107,7 @@ impl Topic {
         let runtime =
             tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
         let client = Kafka::builder(brokers).client_id("betwixt").security(flags.security());
+        let client = client.metadata_max_age(DESCRIPTION_AGE);
         let consumer = runtime.block_on(async {
             let client = client
                 .request_timeout(REQUEST_TIMEOUT)
