@@ -3,17 +3,19 @@
 import asyncio
 import ctypes
 import ssl
+import struct
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from ctypes import c_char_p, c_int, c_size_t, c_void_p
+from functools import partial
 from pathlib import Path
 from typing import Self
 
 import confluent_kafka
-from harness import free_port
 
-TOPIC = "edges"
+HOST, TOPIC = "127.0.0.1", "edges"
+API_VERSIONS, UNSUPPORTED_VERSION = 18, 35
 
 
 def load_library() -> ctypes.CDLL:
@@ -43,7 +45,11 @@ class Brokers:
         self.library = load_library()
         self.handle = self.library.rd_kafka_new(0, None, ctypes.create_string_buffer(256), 256)
         self.cluster = self.library.rd_kafka_mock_cluster_new(self.handle, count)
-        self.address = self.library.rd_kafka_mock_cluster_bootstraps(self.cluster).decode()
+        addresses = self.library.rd_kafka_mock_cluster_bootstraps(self.cluster).decode().split(",")
+        self.ports = [int(address.split(":")[1]) for address in addresses]
+        self.loop, self.proxies = asyncio.new_event_loop(), []
+        threading.Thread(target=self.loop.run_forever, daemon=True).start()
+        self.listen()
         assert not self.library.rd_kafka_mock_topic_create(
             self.cluster, TOPIC.encode(), partitions, count
         )
@@ -52,6 +58,8 @@ class Brokers:
         return self
 
     def __exit__(self, *_: object) -> None:
+        for proxy in self.proxies:
+            self.loop.call_soon_threadsafe(proxy.close)
         self.library.rd_kafka_mock_cluster_destroy(self.cluster)
         self.library.rd_kafka_destroy(self.handle)
 
@@ -73,24 +81,41 @@ class Brokers:
         yield
         assert not self.library.rd_kafka_mock_broker_set_up(self.cluster, -1)
 
-    @contextmanager
-    def behind_tls(self, context: ssl.SSLContext) -> Iterator[str]:
-        """The address of a TLS proxy, which the only broker then gives as its own."""
-        host, plain_port = self.address.split(":")
-        port, loop = free_port(), asyncio.new_event_loop()
+    def listen(self, tls: ssl.SSLContext | None = None) -> None:
+        """Puts a new proxy before each broker, which then gives the proxy's address as its own."""
+        addresses = []
+        for number, own_port in enumerate(self.ports, 1):
+            starting = asyncio.start_server(partial(relay, own_port), HOST, 0, ssl=tls)
+            self.proxies.append(asyncio.run_coroutine_threadsafe(starting, self.loop).result())
+            port = self.proxies[-1].sockets[0].getsockname()[1]
+            self.library.rd_kafka_mock_broker_set_host_port(
+                self.cluster, number, HOST.encode(), port
+            )
+            addresses.append(f"{HOST}:{port}")
+        self.address = ",".join(addresses)
 
-        async def copy(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-            with suppress(OSError):
-                while data := await reader.read(1 << 16):
-                    writer.write(data)
-            writer.close()
 
-        async def relay(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-            answers, requests = await asyncio.open_connection(host, plain_port)
-            await asyncio.gather(copy(reader, requests), copy(answers, writer))
+async def relay(port: int, client: asyncio.StreamReader, to_client: asyncio.StreamWriter) -> None:
+    """Passes everything on unchanged, but for a first request of ApiVersions 3 or later.
 
-        server = loop.run_until_complete(asyncio.start_server(relay, host, port, ssl=context))
-        threading.Thread(target=loop.run_forever, daemon=True).start()
-        self.library.rd_kafka_mock_broker_set_host_port(self.cluster, 1, host.encode(), port)
-        yield f"{host}:{port}"
-        loop.call_soon_threadsafe(server.close)
+    The mock refuses that in a layout which is not Kafka's, and which only its own client gets past.
+    So it is refused here as KIP-511 lays down, and the client asks the mock again in version 2.
+    """
+    with suppress(OSError, asyncio.IncompleteReadError), closing(to_client):
+        broker, to_broker = await asyncio.open_connection(HOST, port)
+        with closing(to_broker):
+            size = await client.readexactly(4)
+            request = await client.readexactly(int.from_bytes(size))
+            key, version, number = struct.unpack_from(">hhi", request)
+            if key == API_VERSIONS and version > 2:
+                refusal = struct.pack(">ihihhh", number, UNSUPPORTED_VERSION, 1, key, 0, 2)
+                to_client.write(len(refusal).to_bytes(4) + refusal)
+            else:
+                to_broker.write(size + request)
+            await asyncio.gather(copy(client, to_broker), copy(broker, to_client))
+
+
+async def copy(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    with suppress(OSError), closing(writer):
+        while data := await reader.read(1 << 16):
+            writer.write(data)

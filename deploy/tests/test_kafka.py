@@ -126,11 +126,11 @@ def test_both_sides_show_a_certificate(tmp_path: Path) -> None:
     trust, identity = ["--kafka-tls-ca", ca], ["--kafka-tls-cert", cert, "--kafka-tls-key", key]
     with Brokers(1, PARTITIONS) as brokers, serving(client, tmp_path):
         brokers.produce(feed.messages(100))
-        with brokers.behind_tls(context) as address:
-            for too_little in (trust, identity):
-                with pytest.raises(AssertionError, match="cannot reach Kafka"):
-                    run(*sender(client, address, "--until-end", *too_little))
-            run(*sender(client, address, "--until-end", *trust, *identity))
+        brokers.listen(context)
+        for too_little in (trust, identity):
+            with pytest.raises(AssertionError, match="cannot reach Kafka"):
+                run(*sender(client, brokers.address, "--until-end", *too_little))
+        run(*sender(client, brokers.address, "--until-end", *trust, *identity))
         feed.check(client)
 
 

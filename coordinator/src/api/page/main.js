@@ -37,11 +37,11 @@ function showAutoscaler({ autoscaler, load }, desired) {
     `between arrivals ${duration(load.interarrival_seconds)}.`;
 }
 
-function show({ status, report, timings, scores, directed }) {
+function show({ status, report, timings, scores, directed, window: span }) {
   main.hidden = false;
   const size = [plural(status.vertices, "vertex", "vertices"), plural(status.edges, "edge")];
   const estimate = scores?.leaders.estimate;
-  const facts = [size.join(", "), status.window && `a window of ${status.window}`, status.measure, estimate && `estimated from ${estimate}`];
+  const facts = [size.join(", "), span && `a window of ${span}`, status.measure, estimate && `estimated from ${estimate}`];
   byId("graph").textContent = facts.filter(Boolean).join("; ");
   byId("version").textContent = count(scores?.leaders.version ?? status.published);
   byId("backlog").textContent = count(report.load.backlog);

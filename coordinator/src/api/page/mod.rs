@@ -65,6 +65,7 @@ struct View {
     report: Report,
     timings: Vec<Timing>,
     directed: bool,
+    window: Option<String>,
     scores: Option<Scores>,
 }
 
@@ -88,7 +89,8 @@ async fn view(State(monitor): State<Monitor>, UrlQuery(search): UrlQuery<Search>
     let scores = scores.ok().and_then(Result::ok);
     let (status, report) = monitor.report();
     let directed = coordinator.settings().kind.directed;
-    Json(View { status, report, timings: monitor.timings(), directed, scores })
+    let window = coordinator.settings().window.map(|window| window.to_string());
+    Json(View { status, report, timings: monitor.timings(), directed, window, scores })
 }
 
 async fn scores(coordinator: &Coordinator, sought: Option<String>) -> Result<Scores, ReadError> {
