@@ -1,17 +1,11 @@
 //! Clusters on real graphs, from the folder that `BETWIXT_DATA` names, and on a very large one.
 
-use std::{
-    collections::HashMap,
-    env, fs,
-    io::{BufRead, BufReader},
-    ops::Range,
-    path::PathBuf,
-    process::Stdio,
-};
+use std::{collections::HashMap, env, fs, ops::Range, path::PathBuf};
 
+use betwixt_analysis::NamedTracker;
 use betwixt_common::{Network, read};
-use betwixt_engine::{Progress, brandes};
-use betwixt_integration_tests::{PlainWindow, Served, Workload, assert_matches, betwixt, run};
+use betwixt_engine::{Error, Options, Progress, brandes};
+use betwixt_integration_tests::{PlainWindow, Served, Workload, assert_matches, run};
 use serde_json::Value;
 
 fn data(name: &str) -> PathBuf {
@@ -72,22 +66,16 @@ fn check_a_hundred_points(
     assert!(largest > 2000 && plain.network.graph.edge_count() < 200);
 }
 
+/// Through the calls that `stream --json` makes, since printing every version in full takes too long.
 #[test]
 fn collegemsg_under_a_window_on_one_machine() {
-    let (path, workload) = collegemsg();
-    let (mut stream, mut line) =
-        (betwixt(&["stream", "--window", "7d", "--json", "--top", "9999"]), String::new());
-    let mut stream = stream.arg("--updates").arg(path).stdout(Stdio::piped()).spawn().unwrap();
-    let mut output = BufReader::new(stream.stdout.take().unwrap());
-    output.read_line(&mut line).unwrap();
+    let ((_, workload), progress) = (collegemsg(), Progress::default());
+    let mut named = NamedTracker::new(Network::default(), &Options::default(), &progress).unwrap();
+    named.set_window("7d".parse().unwrap());
     check_a_hundred_points(&workload, |range| {
-        for _ in range {
-            line.clear();
-            output.read_line(&mut line).unwrap();
-        }
-        serde_json::from_str(&line).unwrap()
+        named.follow(&workload.updates[range], &progress, |_, _| Ok::<_, Error>(())).unwrap();
+        serde_json::to_value(named.ranking(usize::MAX, false)).unwrap()
     });
-    assert!(stream.wait().unwrap().success());
 }
 
 #[test]

@@ -129,6 +129,10 @@ fn offsets_that_are_gone_are_an_error() {
     broker.produce(0, &["+ e f"; 6]);
     broker.send(&served.api, &[]).assert_refused("give another --stream");
     assert_eq!(counts(broker.send(&served.api, &["--stream", "again"])), json!([6, 0, 0]));
+
+    served.api.post("?stream=kafka:again:0&offset=6&next_offset=9", "").success();
+    let ahead = broker.send(&served.api, &["--stream", "again"]);
+    ahead.assert_refused("the brokers are at offset 6 and the server has read up to 9");
 }
 
 #[test]

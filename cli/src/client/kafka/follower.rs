@@ -36,6 +36,8 @@ pub struct Follower {
     policy: Policy,
     partitions: BTreeMap<i32, Partition>,
     counts: watch::Sender<Counts>,
+    /// Whether the brokers had the offsets of the last poll, once there has been one.
+    had_offsets: Option<bool>,
 }
 
 struct Partition {
@@ -57,7 +59,7 @@ impl Follower {
     ) -> Self {
         let (stream, partitions, counts) =
             (stream.to_owned(), BTreeMap::new(), watch::Sender::default());
-        Self { topic, server, stream, reader, policy, partitions, counts }
+        Self { topic, server, stream, reader, policy, partitions, counts, had_offsets: None }
     }
 
     pub fn counts(&self) -> watch::Receiver<Counts> {
@@ -83,7 +85,7 @@ impl Follower {
             match error.downcast_ref::<KrafkaError>() {
                 // The next check finds out where the stream stands, or which offsets are gone.
                 None if error.is::<WrongOffset>() => {}
-                Some(KrafkaError::NoOffset { .. }) => {}
+                Some(KrafkaError::NoOffset { .. }) => self.had_offsets = Some(false),
                 Some(cause)
                     if cause.is_retriable()
                         || matches!(cause, KrafkaError::UnknownTopic { .. }) =>
@@ -156,7 +158,11 @@ impl Follower {
             }
             offset = held.start;
         }
-        ensure!(offset <= held.end, shrunk(&place, held.end, offset));
+        // Some brokers give an end that is too early, so only a refused poll is proof.
+        ensure!(
+            offset <= held.end || self.had_offsets != Some(false),
+            shrunk(&place, held.end, offset)
+        );
         if must_seek || self.partitions.get(&number).is_none_or(|known| known.offset != offset) {
             self.topic.seek(number, offset)?;
         }
@@ -174,7 +180,11 @@ impl Follower {
     }
 
     fn has_reached_end(&self) -> bool {
-        self.policy.until_end && self.partitions.values().all(|it| it.offset >= it.first_end)
+        let is_read = |it: &Partition| {
+            it.offset == it.first_end
+                || (it.offset > it.first_end && self.had_offsets == Some(true))
+        };
+        self.policy.until_end && self.partitions.values().all(is_read)
     }
 
     fn send_for(&mut self, time: Duration) -> Result<()> {
@@ -185,6 +195,7 @@ impl Follower {
             for message in self.topic.poll()? {
                 polled.entry(message.partition).or_default().push(message);
             }
+            self.had_offsets = Some(true);
             polled.into_iter().try_for_each(|(number, messages)| self.send(number, &messages))?;
         }
         Ok(())
