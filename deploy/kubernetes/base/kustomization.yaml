@@ -6,7 +6,7 @@ labels:
   - pairs: { app.kubernetes.io/name: betwixt }
     includeSelectors: true
 images:
-  - { name: betwixt, newName: betwixt, newTag: 0.1.0 }
+  - { name: betwixt, newName: betwixt, newTag: 0.2.0 }
 resources:
   - coordinator.yaml
   - worker.yaml

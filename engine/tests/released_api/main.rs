@@ -1,4 +1,4 @@
-//! A program written against release 0.1.0, which uses every documented item of `betwixt-common` and
+//! A program written against every release, which uses every documented item of `betwixt-common` and
 //! `betwixt-engine`. If it stops compiling or passing, a change has broken users' programs: mend the
 //! change. A release adds its new items here, and nothing is ever taken out.
 //!
@@ -8,6 +8,7 @@
 mod engine;
 mod files;
 mod graphs;
+mod measures;
 mod traits;
 
 use betwixt_common::{NamedUpdate, Network};

@@ -55,3 +55,11 @@ implement!([Data + Default]: Options);
 implement!([Debug + Default + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe]: Progress);
 implement!([Error + Send + Sync + Unpin + 'static]: betwixt_engine::Error);
 implement!([Send + Sync + Unpin + 'static]: Tracker);
+
+implement!([Data + Copy + PartialEq]: Weight, VertexWeights);
+implement!([Data + Copy + Eq + Error]: WeightError, CutoffError);
+implement!([Data + Copy + Eq + Display + FromStr<Err = CutoffError>]: Cutoff);
+implement!([Data + PartialEq]: Measure, WeightedUpdate, VertexList);
+implement!([Data + Default + Eq + Serialize + DeserializeOwned]: NamedMeasure);
+implement!([Data + Copy + Eq + Default]: Sweeps);
+implement!([Data + Copy]: Applied);

@@ -4,7 +4,7 @@ apiVersion: kustomize.config.k8s.io/v1alpha1
 kind: Component
 namespace: betwixt
 images:
-  - { name: betwixt, newTag: 0.1.0 }
+  - { name: betwixt, newTag: 0.2.0 }
 resources:
   - sender.yaml
 configMapGenerator:
