@@ -1,4 +1,4 @@
-"""CollegeMsg under a window of a week: the cost of each kind of update, beside igraph recomputing.
+"""CollegeMsg under a window of a week: the cost of changes and of renewals, beside igraph recomputing.
 
 The last scores of `stream` are checked against igraph's, and the cluster is verified.
 """
@@ -6,6 +6,7 @@ The last scores of `stream` are checked against igraph's, and the cluster is ver
 import random
 import tempfile
 import time
+from itertools import cycle
 from pathlib import Path
 from statistics import mean
 
@@ -15,6 +16,7 @@ from roles import running
 from workload import figure, measure, spread, timed_rows
 
 WEEK = 7 * 86_400
+RENEWALS = 200_000
 Ends = tuple[int, int]
 
 
@@ -60,25 +62,29 @@ def main() -> None:
         ours = {row["vertex"]: float(row["betweenness"]) for row in read_rows(scores)}
         if ours.keys() != truth.keys() or any(abs(ours[it] - truth[it]) > 1e-7 for it in truth):
             raise SystemExit("the last scores differ from igraph's")
+        renewals = "".join(
+            f"+ {source} {target} @{rows[-1][0] + number / 1000}\n"
+            for number, (source, target) in zip(range(RENEWALS), cycle(graphs[-1]))
+        )
+        updates.write_text(renewals)
+        started = time.perf_counter()
+        betwixt("stream", "--updates", updates, "--window=7d", "--threads=2")
+        alone = time.perf_counter() - started
         empty.write_text("# No edges\n")
         with running(empty, 2, ["--window=7d", "--no-catch-up"]) as (_, cluster):
             seconds = cluster.seconds_to_publish(lines)
-            repeats = cluster.seconds_to_publish(lines.splitlines(keepends=True)[-1] * len(rows))
+            repeats = cluster.seconds_to_publish(renewals)
             betwixt("verify", "--server", cluster.address)
 
     theirs = mean(milliseconds for milliseconds, _ in peer)
-    print_heading("The message", "Count", "Update", "igraph, mean ms", "igraph / Betwixt")
-    timed = list(zip(changes, run.milliseconds, strict=True))
-    changing, renewing = ([ms for it, ms in timed if it == kind] for kind in (True, False))
-    ratio = figure(theirs), figure(theirs / mean(changing))
-    print_row(
-        ["Adds an edge, or makes some expire", f"{len(changing):,}", spread(changing), *ratio]
-    )
-    print_row(["Only renews an edge", f"{len(renewing):,}", spread(renewing), "", ""])
+    ours_ms = [ms for is_change, ms in zip(changes, run.milliseconds, strict=True) if is_change]
+    print_heading("Changes", "Update", "igraph, mean ms", "igraph / Betwixt", "Peak MB")
+    figures = theirs, theirs / mean(ours_ms), run.peak_megabytes
+    print_row([f"{len(ours_ms):,}", spread(ours_ms), *map(figure, figures)])
     print(
-        f"\n`stream` peaks at {figure(run.peak_megabytes)} MB. With `--no-catch-up` the cluster "
-        f"publishes {figure(len(rows) / seconds)} of the messages a second, and "
-        f"{figure(len(rows) / repeats)} that only renew."
+        f"\nThe cluster publishes {figure(len(rows) / seconds)} of the messages a second. Of "
+        f"additions that only renew an edge it publishes {figure(RENEWALS / repeats)} a second, "
+        f"and `stream` takes {figure(RENEWALS / alone)}, reading included."
     )
 
 
