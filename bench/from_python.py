@@ -89,7 +89,7 @@ def main() -> None:
     if not quick:
         calls = "`compute`", "Backend", "NetworkX", "igraph", "rustworkx"
         print_heading("Graph", *calls, "NetworkX / backend", "Fastest peer / backend")
-        whole_calls("ca-HepTh", None)
+        whole_calls("ca-GrQc", None)
         whole_calls("rome99", "length")
         print()
     print_heading("Graph", "An update, median µs", "Of that, outside the engine", "The same, mean")

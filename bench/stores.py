@@ -15,7 +15,7 @@ from workload import Run, compute, figure, load, measure, spread, stream, timed,
 
 IMAGE = "betwixt-bench:local"
 # The set-ups take turns, so that a drift in the speed of the host hits all alike.
-ROUNDS = 5
+ROUNDS = 3
 SET_UPS = {
     "`memory`": ("memory", 2),
     "`memory`, one thread": ("memory", 1),

@@ -11,16 +11,16 @@ from statistics import geometric_mean, mean
 
 from cities import CITIES, city, roadworks
 from harness import arguments, check_scores, print_heading, print_row
-from workload import Run, baseline, figure, measure, spread, stream
+from workload import Run, baseline, figure, measure, spread, stream, timed
 
 
 def searching(start: Path, lines: list[str], store: str) -> Run:
     """Follows the updates by searches, and checks the result against that of sweeps."""
     ours, theirs = start.with_name("ours.csv"), start.with_name("searched.csv")
     changes = start.with_name("searched.txt")
-    changes.write_text("".join(lines))
+    changes.write_text(timed("".join(lines)))
     flags = ["--weighted", "--json", "--threads", 2, "--store", store, "--vertices", theirs]
-    run = measure(*baseline(), "stream", start, "--updates", changes, *flags)
+    run = measure(*baseline(), "stream", start, "--updates", changes, "--deadlines", *flags)
     check_scores(ours, theirs)
     return run
 
