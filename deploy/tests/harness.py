@@ -8,7 +8,7 @@ import subprocess
 import time
 import urllib.request
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -17,6 +17,8 @@ from typing import Any
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"
 BETWIXT = Path(os.environ.get("BETWIXT_BIN", ROOT / "target/debug/betwixt")).absolute()
+# Below the ports that the system gives to outgoing connections and to servers that ask for any.
+PORTS = iter(range(20_000 + os.getpid() % 100 * 100, 32_000))
 
 
 def run(*command: object, env: Mapping[str, str] | None = None, stdin: str = "") -> str:
@@ -52,8 +54,11 @@ def running(*command: object, env: Mapping[str, str] | None = None) -> Iterator[
 
 
 def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return int(probe.getsockname()[1])
+    """A port that stays free until its server starts, and that no other call returns."""
+    for port in PORTS:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise RuntimeError("no port is left")
 
 
 def kubeconfig(folder: Path, port: int) -> dict[str, str]:
