@@ -16,7 +16,7 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,6 +30,22 @@ Examples:
 struct Cli {
     #[command(subcommand)]
     command: Command,
+}
+
+impl Cli {
+    /// Parses the command line, or ends the process with the mistake in it.
+    fn read() -> Self {
+        Self::try_parse()
+            .unwrap_or_else(|error| Self::sending_a_file().unwrap_or_else(|| error.exit()))
+    }
+
+    /// `send FILE`, which overrides whatever the variables say of Kafka.
+    fn sending_a_file() -> Option<Self> {
+        let command = Self::command().mut_subcommand("send", client::KafkaFlags::without_variables);
+        let matches = command.try_get_matches().ok()?;
+        let names_a_file = matches.subcommand_matches("send")?.contains_id("path");
+        Self::from_arg_matches(&matches).ok().filter(|_| names_a_file)
+    }
 }
 
 #[derive(Subcommand)]
@@ -87,7 +103,7 @@ impl Command {
 
 fn main() -> ExitCode {
     serve::follow_parent();
-    let outcome = Cli::parse().command.run();
+    let outcome = Cli::read().command.run();
     interrupt::yield_to_ctrl_c();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -13,6 +13,7 @@ mod what_if;
 
 pub use audit::audit;
 pub use backup::Backup;
+pub use kafka::KafkaFlags;
 pub use scores::{Export, Top};
 pub use send::Send;
 pub use server::Server;

@@ -1,7 +1,7 @@
 //! `betwixt send --kafka`, against the test broker of the client crate. `deploy/tests/test_kafka.py`
 //! runs it against librdkafka's, with crashes, compression and TLS.
 
-use std::process::Command;
+use std::{fs, process::Command};
 
 use betwixt_integration_tests::{Api, Outcome, Process, Served, Workload, run, wait_until};
 use krafka::{Record, testing::FakeBroker};
@@ -150,6 +150,32 @@ fn it_logs_in() {
     refusal.assert_refused("uthentication");
     assert!(!refusal.stderr.contains("not the password"));
     assert_eq!(counts(login("open sesame")), json!([1, 0, 0]));
+}
+
+#[test]
+fn a_file_overrides_the_variables_but_not_the_flags() {
+    let (broker, served) = (Broker::start(1), Served::empty(&[]));
+    broker.produce(0, &["+ a b"]);
+    let (brokers, file) = (broker.fake.bootstrap_servers(), served.folder().join("updates"));
+    fs::write(&file, "+ c d @2\n+ d e @1\n").unwrap();
+    let send = |words: &[&str]| {
+        let mut command = served.api.command(&["send", "--json"]);
+        command.args(words).env("BETWIXT_KAFKA", &brokers);
+        command
+    };
+    assert_eq!(counts(run(send(&["--sort-by-time"]).arg(&file))), json!([2, null, null]));
+    let with_all = [("BETWIXT_TOPIC", "edges"), ("BETWIXT_UNTIL_END", "true")];
+    assert_eq!(counts(run(send(&[]).arg(&file).envs(with_all))), json!([2, null, null]));
+    assert_eq!(counts(run(send(&[]).envs(with_all))), json!([1, 0, 0]));
+
+    let topic = ["--kafka", &brokers, "--topic", "edges", "--until-end"];
+    for (outcome, cause) in [
+        (run(send(&topic).arg(&file)), "cannot be used with"),
+        (run(send(&topic).env("BETWIXT_KAFKA_SASL", "plain")), "--kafka-user"),
+    ] {
+        assert_eq!(outcome.status.code(), Some(2));
+        assert!(outcome.stderr.contains(cause), "{}", outcome.stderr);
+    }
 }
 
 #[test]

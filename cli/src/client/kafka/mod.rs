@@ -13,7 +13,7 @@ use std::{sync::Arc, thread};
 use anyhow::{Context, Result};
 use betwixt_common::{Version, read};
 use betwixt_coordinator::api::Overview;
-use clap::{Args, builder::BoolishValueParser};
+use clap::{Args, Command, builder::BoolishValueParser};
 use tokio::sync::{oneshot, watch};
 
 use self::{
@@ -24,9 +24,11 @@ use self::{
 use super::server::Server;
 use crate::{interrupt, logging::LogFlags};
 
+const HEADING: &str = "Kafka";
+
 /// Which topic to follow, and how.
 #[derive(Args, Clone)]
-#[command(next_help_heading = "Kafka")]
+#[command(next_help_heading = HEADING)]
 pub struct KafkaFlags {
     /// Follow a topic on these brokers, such as `a:9092,b:9092`, in place of FILE
     #[arg(long, env = "BETWIXT_KAFKA", value_name = "BROKERS", requires = "topic")]
@@ -73,6 +75,14 @@ pub struct Outcome {
 }
 
 impl KafkaFlags {
+    /// The same command, but that these flags do not read their variables.
+    pub fn without_variables(command: Command) -> Command {
+        command.mut_args(|flag| match flag.get_help_heading() {
+            Some(HEADING) => flag.env(None),
+            _ => flag,
+        })
+    }
+
     /// Sends the topic's messages until an error, a signal or, if asked, their end.
     pub fn follow(
         &self,
