@@ -1,6 +1,6 @@
 //! What-if in a cluster.
 
-use std::{collections::BTreeSet, thread};
+use std::{collections::BTreeSet, fs, thread};
 
 use betwixt_common::{GraphKind, NamedMeasure};
 use betwixt_integration_tests::{
@@ -93,4 +93,33 @@ fn a_question_outlives_its_worker_and_too_many_are_turned_away() {
             assert_changes(&workload.start, &NamedMeasure::default(), &workload.updates, &answer);
         }
     });
+}
+
+#[test]
+fn versions_are_published_while_the_only_worker_answers_and_leaving_cancels_the_question() {
+    // A path is scored at once. With these chords it takes many minutes.
+    const VERTICES: usize = 200_000;
+    let path: String = (1..VERTICES).map(|at| format!("{} {at}\n", at - 1)).collect();
+    let chords: String =
+        (1..10_000).map(|at| format!("+ {} {}\n", at * 20, at * at * 7 % VERTICES)).collect();
+    let served = Served::with(|command, folder| {
+        fs::write(folder.join("chords"), chords).unwrap();
+        fs::write(folder.join("graph"), path + "a b\n").unwrap();
+        command.arg(folder.join("graph")).args(["--workers", "1", "--threads", "1"])
+    });
+    let api = &served.api;
+    api.scores(0);
+    let mut asker = Process::client(api.command(&["what-if"]).arg(served.folder().join("chords")));
+    let is_worker_taken = || api.what_if("?timeout=3", "").status == 504;
+    wait_until("the worker to have the question", is_worker_taken);
+
+    for version in 1..=10 {
+        api.post("?wait=true", &format!("+ b leaf-{version}\n")).success();
+    }
+    assert_eq!(api.get("/v1/vertices/b").success()["betweenness"], 55.0);
+    assert!(asker.is_running());
+
+    asker.kill();
+    let answer = api.what_if("?top=1", "- a b\n").success();
+    assert_eq!(answer["vertices"], json!([{"vertex": "b", "betweenness": 45.0, "change": -10.0}]));
 }
