@@ -1,7 +1,7 @@
 """The module that is written in Rust. It knows vertices by number, and is not for users."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Self, TypeAlias, final
+from typing import Any, Self, TypeAlias, final, type_check_only
 
 _Options: TypeAlias = dict[str, Any]
 _Report: TypeAlias = Callable[[int, int], object] | None
@@ -23,37 +23,32 @@ class Network:
     @property
     def vertex_count(self) -> int: ...
 
+@type_check_only
+class _Heading:
+    @property
+    def directed(self) -> bool: ...
+    @property
+    def version(self) -> int: ...
+    @property
+    def estimate(self) -> str | None: ...
+    @property
+    def measure(self) -> str | None: ...
+
 @final
-class Table:
+class Table(_Heading):
     @property
     def vertices(self) -> list[tuple[int, float]]: ...
     @property
     def edges(self) -> list[tuple[int, int, float]]: ...
     @property
-    def directed(self) -> bool: ...
-    @property
-    def version(self) -> int: ...
-    @property
-    def estimate(self) -> str | None: ...
-    @property
-    def measure(self) -> str | None: ...
-    @property
     def notes(self) -> list[str]: ...
 
 @final
-class ChangeTable:
+class ChangeTable(_Heading):
     @property
     def vertices(self) -> list[tuple[int, _Change]]: ...
     @property
     def edges(self) -> list[tuple[int, int, _Change]]: ...
-    @property
-    def directed(self) -> bool: ...
-    @property
-    def version(self) -> int: ...
-    @property
-    def estimate(self) -> str | None: ...
-    @property
-    def measure(self) -> str | None: ...
 
 @final
 class Tracker:

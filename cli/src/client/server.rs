@@ -6,7 +6,7 @@ use std::{net::IpAddr, ops::Range, path::PathBuf, sync::atomic::AtomicBool, time
 
 use anyhow::{Context, Result, ensure};
 use betwixt_common::{Version, what_if::Changes, write::Ranking};
-use betwixt_coordinator::api::{Acceptance, Overview, StreamPosition};
+use betwixt_coordinator::api::{Acceptance, Overview, StreamPosition, WHAT_IF_TIMEOUT};
 use betwixt_proto::security::{Authority, Dialer, install_cryptography};
 use clap::Args;
 use reqwest::{
@@ -23,7 +23,6 @@ use crate::flags::public::{TOKEN_VARIABLE, token};
 const SILENCE: Duration = Duration::from_secs(120);
 /// The server ends a wait for a version well before that silence, and we ask again.
 const WAIT_SECONDS: &str = "30";
-const WHAT_IF_TIMEOUT: Duration = Duration::from_secs(600);
 
 /// How to reach the server.
 #[derive(Args, Clone, Debug)]

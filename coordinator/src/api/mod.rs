@@ -27,6 +27,7 @@ pub use self::{
     limits::{Limits, check_names},
     routes::Overview,
     updates::{Acceptance, StreamPosition},
+    what_if::WHAT_IF_TIMEOUT,
 };
 use crate::{Coordinator, metrics::Monitor};
 

@@ -25,7 +25,8 @@ use super::{
 };
 use crate::ReadError;
 
-const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(600);
+/// How long a what-if may take unless its request says otherwise.
+pub const WHAT_IF_TIMEOUT: Duration = Duration::from_secs(600);
 
 impl Api {
     /// The answer, and the turn to write it out.
@@ -34,7 +35,7 @@ impl Api {
         updates: Vec<NamedUpdate>,
         reading: Reading,
     ) -> Result<(Changes, ReadPermit), ApiError> {
-        let limit = reading.time_limit.unwrap_or(DEFAULT_TIME_LIMIT);
+        let limit = reading.time_limit.unwrap_or(WHAT_IF_TIMEOUT);
         let answer = timeout(limit, async {
             self.reach(reading.min_version, None).await?;
             let top = reading.top.unwrap_or(usize::MAX);

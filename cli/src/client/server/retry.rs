@@ -2,7 +2,6 @@
 
 use std::{
     error::Error,
-    fmt,
     sync::atomic::Ordering::Relaxed,
     thread::sleep,
     time::{Duration, Instant},
@@ -33,16 +32,9 @@ enum RequestFailure {
 }
 
 /// The server's refusal of a request that does not start where its stream stands.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
 pub struct WrongOffset(String);
-
-impl fmt::Display for WrongOffset {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl Error for WrongOffset {}
 
 /// What to do once the server's own time limit has passed.
 #[derive(Clone, Copy, PartialEq, Eq)]

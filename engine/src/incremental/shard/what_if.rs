@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use betwixt_common::{Step, Update, WeightedUpdate, what_if::Effect};
+use betwixt_common::{Graph, Step, Update, WeightedUpdate, what_if::Effect};
 
 use super::{Request, Shard};
 use crate::{Error, Progress, error::Interrupt};
@@ -64,9 +64,13 @@ impl Shard {
             matches!(update, Update::RemoveEdge(..) | Update::RemoveVertex(_))
         });
 
-        steps.iter().rev().for_each(|step| graph.take(&step.inverse()));
+        take_back(graph, &steps);
         let steps: Vec<_> = net.iter().flat_map(|update| graph.apply(update)).collect();
-        steps.iter().rev().for_each(|step| graph.take(&step.inverse()));
+        take_back(graph, &steps);
         steps
     }
+}
+
+fn take_back(graph: &mut Graph, steps: &[Step]) {
+    steps.iter().rev().for_each(|step| graph.take(&step.inverse()));
 }
