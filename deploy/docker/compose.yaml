@@ -53,6 +53,7 @@ services:
       BETWIXT_KAFKA_USER:
       BETWIXT_KAFKA_PASSWORD:
       BETWIXT_SKIP_BAD:
+      BETWIXT_SKIP_REMOVED:
 
   prometheus:
     profiles: [monitoring]

@@ -41,8 +41,8 @@ pub struct KernelFlags {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Engine")]
 pub struct StoreFlags {
-    /// Where each source's distances and path counts are kept [default: auto on one machine; in a
-    /// cluster, what fits in memory, saved to disk]
+    /// Where each source's distances and path counts are kept [default: auto; a worker also saves
+    /// them to disk]
     #[arg(long, env = "BETWIXT_STORE", value_name = "NAME")]
     #[arg(value_parser = one_of::<Store>(Store::NAMES))]
     pub store: Option<Store>,

@@ -49,7 +49,8 @@ pub struct FileFlags {
     /// Save every edge's score, likewise
     #[arg(long, value_name = "FILE")]
     pub edges: Option<PathBuf>,
-    /// Save the graph as GraphML, with the scores as attributes; a GraphML input keeps its own
+    /// Save the graph as GraphML, with the scores as attributes; `compute` and `stream` keep the
+    /// attributes of a GraphML input
     #[arg(long, value_name = "FILE")]
     pub graphml: Option<PathBuf>,
     /// The input, if it is GraphML and is to be written again.
