@@ -54,6 +54,7 @@ def main() -> None:
         print_row(follow("California roads", load("cal"), 10, "memory"))
         print_row(follow("email-Enron", load("email-Enron"), 100, "memory"))
         print_row(follow("soc-Epinions1", load("soc-Epinions1"), 20, "none"))
+        print_row(follow("Generated", generated(100_000), 10, "none"))
 
 
 if __name__ == "__main__":
